@@ -1,0 +1,1 @@
+"""Labelled tiles, and the network that learns from them."""

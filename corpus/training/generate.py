@@ -1,0 +1,92 @@
+"""Write shards of labelled tiles: python -m corpus.training.generate DIR [--scores DIR] [--fonts DIR]."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from random import Random
+
+import numpy as np
+import verovio
+
+from corpus.compose import compose
+from corpus.training.engraving import read_svg
+from corpus.training.glyphs import VEROVIO_FONTS, Fonts
+from corpus.training.marks import Sheet
+from corpus.training.tile import SIZE, Press, Tile
+from corpus.training.variation import vary
+from corpus.training.wear import wear
+
+TILES_A_SHARD = 400
+_TILES_A_SHEET = 12
+
+
+def sheets(scores: list[Path], rng: Random) -> Iterator[Sheet]:
+    verovio.enableLog(verovio.LOG_OFF)
+    toolkit = verovio.toolkit()
+    while True:
+        font = rng.choice(VEROVIO_FONTS[:4])
+        toolkit.setOptions(
+            {
+                **{"font": font, "pageWidth": rng.randint(1700, 3000), "pageHeight": 2400, "header": "none"},
+                **{"footer": "none", "spacingLinear": rng.uniform(0.08, 0.28), "spacingStaff": rng.randint(2, 11)},
+                **{"spacingNonLinear": rng.uniform(0.4, 0.6), "spacingSystem": rng.randint(2, 10)},
+                **{"beamMaxSlope": rng.randint(4, 20), "graceFactor": rng.uniform(0.58, 0.76)},
+                **{"slurCurveFactor": rng.uniform(0.8, 2), "measureMinWidth": rng.randint(6, 15)},
+                **{"rightMarginAccid": rng.uniform(0, 0.5), "leftMarginNote": rng.uniform(0.2, 1)},
+                **{"rightMarginClef": rng.uniform(0, 1), "leftMarginKeySig": rng.uniform(0, 1)},
+                **{"leftMarginClef": rng.uniform(0.2, 2), "leftMarginMeterSig": rng.uniform(0, 1.5)},
+            }
+        )
+        if scores and rng.random() < 0.6:
+            toolkit.loadFile(str(rng.choices(scores, [p.stat().st_size**0.5 for p in scores])[0]))
+        else:
+            toolkit.loadData(compose(rng, bars=20, wild=True))
+        count = toolkit.getPageCount()
+        for page in rng.sample(range(1, count + 1), min(count, 2 + count // 6, 8)):
+            sheet = read_svg(toolkit.renderToSVG(page), font)
+            if sheet.signs and sheet.staves:
+                vary(sheet, rng)
+                yield sheet
+
+
+def tiles(scores: list[Path], fonts: Fonts, rng: Random, hand: float) -> Iterator[Tile]:
+    back = np.zeros((SIZE, SIZE), np.uint8)
+    for sheet in sheets(scores, rng):
+        weights = [8 if s.name.startswith("time") else 3 if s.name.startswith("clef") else 1 for s in sheet.signs]
+        for sign in rng.choices(sheet.signs, weights, k=min(_TILES_A_SHEET, 1 + len(weights) // 40)):
+            centre = sign.x + rng.uniform(-9, 9), sign.y + rng.uniform(-9, 9)
+            tile = Press(fonts, rng, centre, rng.random() < hand).print(sheet)
+            back = tile.ink = wear(tile.ink, back, rng)
+            yield tile
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("out", type=Path)
+    parser.add_argument("--scores", type=Path, help="a folder of .mxl scores to engrave besides random ones")
+    parser.add_argument("--fonts", type=Path, help="a folder of further music fonts (SMuFL or Emmentaler)")
+    parser.add_argument("--shards", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--hand", type=float, default=0.08, help="the share of tiles that imitate handwriting")
+    args = parser.parse_args()
+    args.out.mkdir(parents=True, exist_ok=True)
+    scores = sorted(args.scores.rglob("*.mxl")) if args.scores else []
+    source = tiles(scores, Fonts(args.fonts), Random(args.seed), args.hand)
+    for number in range(args.shards):
+        batch = [next(source) for _ in range(TILES_A_SHARD)]
+        draft = args.out / f"{args.seed}-{number}.draft"
+        with draft.open("wb") as file:
+            np.savez(
+                file,
+                ink=np.stack([tile.ink for tile in batch]),
+                layers=np.stack([tile.layers for tile in batch]),
+                symbols=np.concatenate([tile.symbols for tile in batch]),
+                counts=np.array([len(tile.symbols) for tile in batch]),
+            )
+        draft.rename(draft.with_suffix(".npz"))
+
+
+if __name__ == "__main__":
+    main()

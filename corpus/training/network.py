@@ -1,0 +1,69 @@
+"""The network: a small U-Net that maps ink to symbol centres and to layers of lines."""
+
+from __future__ import annotations
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from corpus.training.labels import CLASSES, FAMILIES, LAYERS, STRIDE, TRAITS
+
+WIDTH = 64
+GEOMETRY = 6  # the centre within its cell, then the distances to the box's four sides
+
+
+def _convolution(inputs: int, outputs: int, size: int = 3, stride: int = 1, dilation: int = 1) -> nn.Sequential:
+    padding = dilation * ((size - 1) // 2)
+    layer = nn.Conv2d(inputs, outputs, size, stride, padding, dilation, bias=False)
+    return nn.Sequential(layer, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
+
+
+class _Residual(nn.Module):
+    def __init__(self, width: int, dilation: int = 1) -> None:
+        super().__init__()
+        self.body = _convolution(width, width, dilation=dilation)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return torch.add(x, self.body(x))
+
+
+class Network(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        self.fine = nn.Sequential(_convolution(STRIDE**2, WIDTH), _Residual(WIDTH))
+        self.middle = nn.Sequential(_convolution(WIDTH, 96, stride=2), _Residual(96), _Residual(96))
+        self.coarse = nn.Sequential(_convolution(96, 128, stride=2), _Residual(128), _Residual(128, 2))
+        self.from_coarse, self.merge_middle = _convolution(128, 96, 1), _Residual(96)
+        self.from_middle, self.merge_fine = _convolution(96, WIDTH, 1), _Residual(WIDTH)
+        self.mix = _convolution(WIDTH, WIDTH, 1)
+        self.centres = nn.Linear(WIDTH, len(FAMILIES))
+        self.layers = nn.Linear(WIDTH, len(LAYERS) * STRIDE**2)
+        # Symbols are few, so this head can afford to see all three scales.
+        self.symbol = nn.Sequential(
+            nn.Linear(2 * WIDTH + 96 + 128 + len(FAMILIES), 256),
+            nn.ReLU(),
+            nn.Linear(256, 256),
+            nn.ReLU(),
+            nn.Linear(256, len(CLASSES) + len(TRAITS) + GEOMETRY),
+        )
+        nn.init.constant_(self.centres.bias, -5)
+        nn.init.constant_(self.layers.bias, -4)
+
+    def forward(self, ink: Tensor) -> list[Tensor]:
+        """Feature maps with the channels last: the mixed one for the dense heads, then one for each scale."""
+        fine = self.fine(functional.pixel_unshuffle(ink, STRIDE).contiguous(memory_format=torch.channels_last))
+        middle = self.middle(fine)
+        coarse = self.coarse(middle)
+        middle = self.merge_middle(middle + functional.interpolate(self.from_coarse(coarse), scale_factor=2))
+        fine = self.merge_fine(fine + functional.interpolate(self.from_middle(middle), scale_factor=2))
+        return [maps.permute(0, 2, 3, 1) for maps in (self.mix(fine), fine, middle, coarse)]
+
+    def describe(self, maps: list[Tensor], cells: Tensor) -> list[Tensor]:
+        """Class logits, trait logits and geometry at cells given as image, row, column and family."""
+        image, row, column, family = cells.unbind(1)
+        features = []
+        for level, step in zip(maps, (1, 1, 2, 4), strict=True):
+            flat = (image * level.shape[1] + row // step) * level.shape[2] + column // step
+            features.append(level.reshape(-1, level.shape[3]).index_select(0, flat))
+        features.append(torch.eye(len(FAMILIES), dtype=features[0].dtype)[family])
+        return list(self.symbol(torch.cat(features, 1)).float().split([len(CLASSES), len(TRAITS), GEOMETRY], 1))

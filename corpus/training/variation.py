@@ -1,0 +1,123 @@
+"""Changes to an engraved sheet: rare signs in place of common ones, stray text, and old habits of layout."""
+
+from __future__ import annotations
+
+from random import Random
+
+import numpy as np
+
+from corpus.training.labels import DYNAMICS, RESTS
+from corpus.training.marks import Sheet, Sign, Stroke, Word
+
+_WORDS = (
+    "pizz.|arco|cresc.|dim.|dolce|espress.|rit.|a tempo|a 2|div.|unis.|Solo|Tutti|poco a poco|sempre|legato|"
+    "Fl.|Ob.|Cl. (B)|Fag.|Cor. I.II.|Tr-be.|Timp.|Viol. I|V-le.|V-c.|C-b.|Arpa|I.|II.|III.|Allegro|Andante con moto|"
+    "Adagio|ten.|marcato|più mosso|con sord.|Fine|D.C.|morendo|sostenuto|Corni in Es|Bassi|leggiero|decresc.|"
+    "of|für|sopra|Hoboen|G.P.|stacc.|poco|B|D|E|K|Op. 12|Nº 3|simile|perdendosi|VIOLA|CELLO"
+).split("|")
+_MARKS = ("accent", "tenuto", "marcato", "staccatissimo", "staccatissimo", "up_bow", "down_bow")
+_ORNAMENTS = ("trill", "trill", "turn", "mordent", "short_trill", "fermata", "segno", "coda", "unknown", "ottava")
+
+
+def vary(sheet: Sheet, rng: Random) -> None:
+    _substitute(sheet, rng)
+    _decorate_stems(sheet, rng)
+    _scatter(sheet, rng)
+    if rng.random() < 0.06:
+        _stem_on_the_right(sheet)
+    _restretch(sheet, rng)
+
+
+def _substitute(sheet: Sheet, rng: Random) -> None:
+    wild = rng.choice([0.03, 0.1, 0.4])
+    staccato = rng.choice(["staccato"] * 5 + ["staccatissimo"])
+    for sign in list(sheet.signs):
+        name, change = sign.name, rng.random() < wild
+        if name.startswith("dynamic"):
+            sign.name = "dynamic_" + rng.choice(DYNAMICS + ("p", "f", "pp", "ff", "sf", "mf") * 2)
+        elif name.startswith("figure"):
+            sign.name = f"figure_{rng.choice('3333336652479' if 'tuplet' in sign.traits else '12345')}"
+        elif name[:-1] == "time_" and rng.random() < 0.5:
+            sign.name = f"time_{rng.choice('01222333444566788899')}"
+        elif name == "staccato":
+            sign.name = rng.choice(_MARKS) if change else staccato
+            sign.flipped &= sign.name != "accent"
+        elif name in ("flat", "natural", "sharp") and "in_key" not in sign.traits and change:
+            sign.name = rng.choice(("flat", "natural", "sharp") * 2 + ("double_sharp", "double_flat"))
+            sign.x -= 0.4 * (sign.name == "double_flat")
+        elif name in ("rest_8th", "rest_quarter") and change:
+            sign.name = f"rest_{rng.choice(RESTS[3:] + RESTS[3:6])}"
+        elif name == "rest_whole" and rng.random() < wild / 4:
+            sign.name = rng.choice(("bar_repeat", "bar_repeat", "rest_breve", "rest_long"))
+            sign.y += 0.25 if sign.name == "rest_breve" else 0.75
+        elif name == "head_whole" and rng.random() < wild / 4:
+            sign.name, sign.width = "head_breve", 2.2
+        elif name == "head_black" and rng.random() < wild / 100:
+            sign.name = "unknown"
+        elif name in ("clef_g", "clef_f") and change:
+            if rng.random() < 0.5:
+                sign.name, sign.y = "clef_c", sign.y + (-1 if name == "clef_g" else rng.randrange(2))
+            elif rng.random() < 0.6:
+                above, below = (-4.9, 3.2) if name == "clef_g" else (-1.7, 3.5)
+                y = sign.y + rng.choice([above, below, below]) * sign.scale
+                sheet.signs.append(Sign("figure_8", sign.x + rng.uniform(-0.2, 0.3), y, scale=0.8))
+
+
+def _decorate_stems(sheet: Sheet, rng: Random) -> None:
+    tremolos, fingers, marks = (rng.choice([0, 0, 0, 0, 0.05, 0.25]) for _ in range(3))
+    for sign in list(sheet.signs):
+        way = 1 if "up" in sign.traits else -1
+        if sign.name == "tip_bare" and sign.scale > 0.9 and rng.random() < tremolos:
+            sheet.signs.append(Sign(f"tremolo_{rng.randint(1, 3)}", sign.x, sign.y + way * rng.uniform(0.9, 1.5)))
+        elif sign.name.startswith(("tip", "flag")) and rng.random() < fingers:
+            sheet.signs.append(Sign(f"figure_{rng.randint(1, 5)}", sign.x - way * 0.4, sign.y - way * 1.2))
+        elif sign.name.startswith("head") and rng.random() < (fingers + marks) / 2:
+            name = f"figure_{rng.randint(1, 5)}" if fingers > marks else rng.choice(_MARKS + _ORNAMENTS)
+            _place(sheet, Sign(name, sign.x, sign.y + way * rng.uniform(1.4, 2.6), flipped=way > 0 and name in _MARKS))
+
+
+def _place(sheet: Sheet, sign: Sign) -> None:
+    if not any(abs(s.x - sign.x) < 1.5 and abs(s.y - sign.y) < 1.3 for s in sheet.signs):
+        sheet.signs.append(sign)
+
+
+def _scatter(sheet: Sheet, rng: Random) -> None:
+    lines = [s.points for s in sheet.strokes if s.layer == "staff"]
+    for _ in range(int(len(lines) * rng.choice([0.01, 0.04, 0.12]))):
+        (left, y), (right, _) = rng.choice(lines)
+        top, bottom = min(sheet.staves, key=lambda staff: abs(sum(staff) / 2 - y))
+        x, gap = rng.uniform(left, right), rng.uniform(0.4, 2.5)
+        y = top - gap - 0.8 if rng.random() < 0.5 else bottom + gap + 0.8
+        kind = rng.random()
+        if kind < 0.5:
+            if not any(-1 < s.x - x < 6 and abs(s.y - y) < 1 for s in sheet.signs):
+                sheet.words.append(Word(rng.choice(_WORDS), x, y + 0.6, rng.uniform(1.7, 2.8), rng.random() < 0.5))
+        elif kind < 0.75:
+            _place(sheet, Sign("dynamic_" + rng.choice(DYNAMICS + ("p", "f", "pp", "ff", "sf") * 3), x, y))
+        elif kind < 0.92:
+            _place(sheet, Sign(rng.choice((*_ORNAMENTS, "pedal_down", "pedal_up", "unknown")), x, y))
+        else:
+            _place(sheet, Sign("ottava", x, y))
+            sheet.strokes.append(Stroke("dashes", np.array([(x + 2, y - 0.3), (x + rng.uniform(8, 30), y - 0.3)])))
+
+
+def _stem_on_the_right(sheet: Sheet) -> None:
+    """Plates of the eighteenth century hang a minim's downward stem from the right of its head."""
+    for sign in sheet.signs:
+        if sign.name == "head_half" and sign.traits & {"up", "down"} == {"down"}:
+            sign.x -= sign.width - 0.1
+
+
+def _restretch(sheet: Sheet, rng: Random) -> None:
+    """Ledger lines punched by hand are wider or narrower apart than the staff's lines."""
+    factor = rng.choice([1, 1, rng.uniform(0.88, 1.2)])
+    old = np.array([-100, *sorted({y for staff in sheet.staves for y in staff}), 2000], float)
+    gaps = np.diff(old)
+    new = old[0] + np.concatenate([[0], np.cumsum(np.where(np.abs(gaps - 4) < 0.01, gaps, gaps * factor))])
+    for mark in [*sheet.signs, *sheet.words]:
+        mark.y = float(np.interp(mark.y, old, new))  # type: ignore[attr-defined]
+    for stroke in sheet.strokes:
+        shift = np.interp(stroke.points[:, 1], old, new) - stroke.points[:, 1]
+        if stroke.layer == "curve":
+            shift = np.linspace(shift[0], shift[-1], len(shift))
+        stroke.points = stroke.points + shift[:, None] * (0, 1)
