@@ -1,0 +1,1 @@
+"""Rastrum reads scanned music under the control of a grammar."""

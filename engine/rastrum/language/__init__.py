@@ -1,0 +1,1 @@
+"""Grammar text to a checked, compiled program."""

@@ -1,0 +1,1 @@
+"""What the rules build: the score, its pitches and rhythms, checks and repairs. It never sees a pixel."""

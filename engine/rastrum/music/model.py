@@ -1,0 +1,195 @@
+"""The score as read. Times are exact fractions of a quarter note, and pitches are written pitches."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+STEPS = "CDEFGAB"
+SHARP_ORDER = "FCGDAEB"
+
+
+@dataclass(frozen=True)
+class Pitch:
+    step: str
+    octave: int
+    alter: float = 0
+
+    @property
+    def midi(self) -> float:
+        return 12 * (self.octave + 1) + (0, 2, 4, 5, 7, 9, 11)[STEPS.index(self.step)] + self.alter
+
+    def __str__(self) -> str:
+        sign = {0: "", 1: "♯", -1: "♭", 2: "♯♯", -2: "♭♭"}.get(self.alter, f"({self.alter:+g})")  # type: ignore[call-overload]
+        return f"{self.step}{sign}{self.octave}"
+
+
+@dataclass(frozen=True)
+class Clef:
+    sign: str  # G, F, C or percussion
+    line: int  # from the bottom line, which is 1
+    octave: int = 0
+
+    def __str__(self) -> str:
+        octave = f"{self.octave * 8:+}" if self.octave else ""
+        return self.sign if self.sign == "percussion" else f"{self.sign}{self.line}{octave}"
+
+
+@dataclass(frozen=True)
+class KeySign:
+    step: str
+    alter: float
+    accidental: str | None = field(default=None, compare=False)  # MusicXML's name
+
+
+@dataclass(frozen=True)
+class Key:
+    signs: tuple[KeySign, ...] = ()
+
+    @classmethod
+    def of_fifths(cls, fifths: int) -> Key:
+        steps = SHARP_ORDER[:fifths] if fifths >= 0 else SHARP_ORDER[::-1][:-fifths]
+        return cls(tuple(KeySign(step, 1 if fifths > 0 else -1) for step in steps))
+
+    @property
+    def fifths(self) -> int | None:
+        """None for a key that the circle of fifths does not hold."""
+        return next((n for n in (len(self.signs), -len(self.signs)) if self == Key.of_fifths(n)), None)
+
+    def __str__(self) -> str:
+        return " ".join(str(Pitch(sign.step, 0, sign.alter))[:-1] for sign in self.signs) or "no sharps or flats"
+
+
+@dataclass(frozen=True)
+class Time:
+    beats: int
+    beat_type: int
+    symbol: str | None = None  # common or cut
+    printed: bool = field(default=True, compare=False)
+
+    @property
+    def length(self) -> Fraction:
+        return Fraction(4 * self.beats, self.beat_type)
+
+    def __str__(self) -> str:
+        return f"{self.beats}/{self.beat_type}"
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A MusicXML element, named by its path below <notations> or <direction-type>.
+
+    Examples: `articulations/staccato`, `fermata`, `ornaments/tremolo`, `dynamics/ff`, `words`, `wedge`, `slur`.
+    The two ends of a span share `span`, which is unique in the score; the exporter turns it into `number`.
+    """
+
+    path: str
+    text: str | None = None
+    attributes: tuple[tuple[str, str], ...] = ()
+    span: int | None = None
+
+
+@dataclass
+class Lyric:
+    text: str
+    verse: int = 1
+    syllabic: str = "single"
+
+
+@dataclass
+class Note:
+    pitch: Pitch
+    staff: int = 1  # within the part; it differs from the event's where a chord crosses staves
+    accidental: str | None = None  # MusicXML's name for the printed sign
+    head: str | None = None  # MusicXML's name for an unusual head
+    unpitched: bool = False
+    tie_start: bool = False
+    tie_stop: bool = False
+
+
+@dataclass
+class Event:
+    """A note, a chord or, with no notes, a rest."""
+
+    onset: Fraction
+    duration: Fraction  # 0 for a grace note, which stands in the list before the event that it leads to
+    value: Fraction  # as written, without dots: 1/2 is an eighth
+    notes: list[Note] = field(default_factory=list)
+    dots: int = 0
+    voice: int = 1  # within the staff; the events of a voice never overlap, but may leave gaps
+    staff: int = 1
+    stem: str | None = None  # up or down
+    beams: list[str] = field(default_factory=list)  # MusicXML's value for each level
+    tuplet: tuple[int, int] | None = None  # actual and normal notes; the bracket's ends are marks
+    grace: bool = False
+    slashed: bool = False
+    cue: bool = False
+    whole_bar: bool = False  # a rest that fills the bar, whatever its length
+    marks: list[Mark] = field(default_factory=list)
+    lyrics: list[Lyric] = field(default_factory=list)
+
+
+@dataclass
+class Direction:
+    mark: Mark
+    onset: Fraction = Fraction(0)
+    staff: int = 1
+    above: bool = False
+
+
+@dataclass
+class ClefChange:
+    clef: Clef
+    onset: Fraction = Fraction(0)
+    staff: int = 1
+
+
+@dataclass
+class Measure:
+    """One part's share of a bar. A staff with no events rests."""
+
+    events: list[Event] = field(default_factory=list)
+    directions: list[Direction] = field(default_factory=list)
+    clefs: list[ClefChange] = field(default_factory=list)
+    keys: dict[int, Key] = field(default_factory=dict)  # by staff, where the key changes
+    repeats_bar: bool = False  # printed as a bar-repeat sign; the events are written out
+
+
+@dataclass
+class Bar:
+    """What all parts share. A failing voice may be longer or shorter than `length`."""
+
+    number: int  # as a musician counts: an upbeat is 0
+    length: Fraction
+    time: Time
+    implicit: bool = False  # an upbeat, or the second half of a split bar
+    new_system: bool = False
+    new_page: bool = False
+    style: str | None = None  # MusicXML's bar-style for the closing bar line
+    repeat_start: bool = False
+    repeat_end: bool = False
+    ending_start: str | None = None  # such as "1" or "1, 2"
+    ending_stop: str | None = None
+    multi_rest: int = 0  # on the first of that many bars
+
+
+@dataclass
+class Part:
+    id: str
+    name: str
+    abbreviation: str = ""
+    staves: int = 1
+    lines: int = 5
+    program: int | None = None  # General MIDI, from 1
+    transposition: tuple[int, int] = (0, 0)  # steps and semitones from written to sounding, octaves included
+    group: int | None = None  # neighbours with one number share a bracket
+    compass: tuple[int, int] | None = None  # lowest and highest written note, as MIDI numbers
+    measures: list[Measure] = field(default_factory=list)  # one for each of the score's bars
+
+
+@dataclass
+class Score:
+    parts: list[Part] = field(default_factory=list)
+    bars: list[Bar] = field(default_factory=list)
+    title: str | None = None
+    composer: str | None = None

@@ -1,0 +1,104 @@
+"""What the parser works on: unlabelled evidence, and the nodes that rules build from it. Distances are in units."""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Sequence
+from itertools import count
+from typing import Any, Protocol
+
+Hypotheses = list[tuple[str, float]]  # a name of the vocabulary and the belief in it, best first
+Bounds = tuple[float, float, float, float]  # left, top, right, bottom
+
+_ids = count(1)
+
+
+class Element:
+    """A piece of evidence. `claims` holds the roles in which rules have taken it."""
+
+    def __init__(self, bounds: Bounds, x: float | None = None, y: float | None = None) -> None:
+        self.id = next(_ids)
+        self.left, self.top, self.right, self.bottom = bounds
+        self.x = (self.left + self.right) / 2 if x is None else x
+        self.y = (self.top + self.bottom) / 2 if y is None else y
+        self.width, self.height = self.right - self.left, self.bottom - self.top
+        self.claims: list[str] = []
+
+
+class Segment(Element):
+    """A line that the detector followed. `along` rises; it is x for a horizontal stroke and y for a vertical one."""
+
+    def __init__(self, stroke: str, vertical: bool, along: list[float], across: list[float], thickness: float) -> None:
+        xs, ys = (across, along) if vertical else (along, across)
+        super().__init__((min(xs), min(ys), max(xs), max(ys)))
+        self.stroke, self.vertical, self.thickness = stroke, vertical, thickness
+        self.along, self.across = along, across
+        self.x0, self.y0, self.x1, self.y1 = xs[0], ys[0], xs[-1], ys[-1]
+        self.length = along[-1] - along[0]
+        self.slope = (across[-1] - across[0]) / self.length
+        self.bow = self.at((along[0] + along[-1]) / 2) - (across[0] + across[-1]) / 2
+
+    def at(self, along: float) -> float:
+        index = bisect(self.along, along)
+        if index in (0, len(self.along)):
+            return self.across[-1 if index else 0]
+        share = (along - self.along[index - 1]) / (self.along[index] - self.along[index - 1])
+        return self.across[index - 1] + share * (self.across[index] - self.across[index - 1])
+
+
+class Symbol(Element):
+    """A place where a witness suspects a sign. Traits are the network's further opinions, from 0 to 1."""
+
+    def __init__(
+        self, bounds: Bounds, x: float, y: float, hypotheses: Hypotheses, traits: dict[str, float] | None = None
+    ) -> None:
+        super().__init__(bounds, x, y)
+        self.hypotheses, self.traits = hypotheses, traits or {}
+
+
+class Component(Element):
+    """Connected ink, with its area in square units."""
+
+    def __init__(self, bounds: Bounds, area: float) -> None:
+        super().__init__(bounds)
+        self.area = area
+
+
+class Text(Element):
+    """A region of writing. `text` is empty until a rule asks for the words."""
+
+    def __init__(self, bounds: Bounds) -> None:
+        super().__init__(bounds)
+        self.text = ""
+        self.belief = 0.0
+
+
+class Evidence(Protocol):
+    """What the parser may ask of a page."""
+
+    width: float
+    height: float
+
+    def segments(self) -> Sequence[Segment]: ...
+
+    def symbols(self) -> Sequence[Symbol]: ...
+
+    def texts(self) -> Sequence[Text]: ...
+
+    def read(self, text: Text) -> None:
+        """Fill in the words of a region."""
+
+    def segment_afresh(self, bounds: Bounds, erased: Sequence[Element]) -> Sequence[Component | Symbol]:
+        """The components within bounds once `erased` is gone, and the symbols that their shapes suggest."""
+
+
+class Node:
+    """What a rule builds. Its fields are its attributes."""
+
+    def __init__(self, kind: str, fields: dict[str, Any]) -> None:
+        self.type, self.id = kind, next(_ids)
+        self.claims: list[str] = []
+        self.__dict__.update(fields)
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"{self.__dict__.get('type', 'Node')} has no field '{name}'")
