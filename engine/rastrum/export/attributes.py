@@ -1,0 +1,86 @@
+"""MusicXML's <attributes> and <barline> elements."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+from rastrum.export.elements import Element, add
+from rastrum.music.model import Bar, Clef, Key, Part, Time
+
+
+def add_keys(attributes: Element, keys: Mapping[int, Key], staves: int) -> None:
+    shared = len(keys) == staves and len(set(keys.values())) == 1
+    for staff, key in sorted(keys.items())[: 1 if shared else None]:
+        element = add(attributes, "key", None, {"number": None if shared else staff})
+        if key.fifths is not None:
+            add(element, "fifths", key.fifths)
+            continue
+        for sign in key.signs:
+            add(element, "key-step", sign.step)
+            add(element, "key-alter", f"{float(sign.alter):g}")
+            if sign.accidental:
+                add(element, "key-accidental", sign.accidental)
+
+
+def add_time(attributes: Element, time: Time) -> None:
+    element = add(attributes, "time", None, {"symbol": time.symbol, "print-object": None if time.printed else "no"})
+    add(element, "beats", time.beats)
+    add(element, "beat-type", time.beat_type)
+
+
+def add_clef(attributes: Element, clef: Clef, staff: int, staves: int) -> None:
+    element = add(attributes, "clef", None, {"number": staff if staves > 1 else None})
+    add(element, "sign", clef.sign)
+    if clef.sign != "percussion":
+        add(element, "line", clef.line)
+    if clef.octave:
+        add(element, "clef-octave-change", clef.octave)
+
+
+def add_instrument(attributes: Element, part: Part) -> None:
+    if part.lines != 5:
+        for staff in range(1, part.staves + 1):
+            details = add(attributes, "staff-details", None, {"number": staff if part.staves > 1 else None})
+            add(details, "staff-lines", part.lines)
+    if part.transposition != (0, 0):
+        steps, semitones = part.transposition
+        octaves = int(steps / 7)
+        transpose = add(attributes, "transpose")
+        add(transpose, "diatonic", steps - 7 * octaves)
+        add(transpose, "chromatic", semitones - 12 * octaves)
+        if octaves:
+            add(transpose, "octave-change", octaves)
+
+
+def passes(ending: str) -> list[int]:
+    """The times through a repeat on which an ending such as "1, 2" is played."""
+    return [int(number) for number in re.findall("[1-9][0-9]?", ending)] or [1]
+
+
+def add_left_barline(measure: Element, bar: Bar) -> None:
+    if not bar.repeat_start and not bar.ending_start:
+        return
+    barline = add(measure, "barline", None, {"location": "left"})
+    if bar.repeat_start:
+        add(barline, "bar-style", "heavy-light")
+    if bar.ending_start:
+        _add_ending(barline, bar.ending_start, "start")
+    if bar.repeat_start:
+        add(barline, "repeat", None, {"direction": "forward"})
+
+
+def add_right_barline(measure: Element, bar: Bar) -> None:
+    if not (bar.style or bar.repeat_end or bar.ending_stop):
+        return
+    barline = add(measure, "barline", None, {"location": "right"})
+    if bar.style or bar.repeat_end:
+        add(barline, "bar-style", "light-heavy" if bar.repeat_end else bar.style)
+    if bar.ending_stop:
+        _add_ending(barline, bar.ending_stop, "stop" if bar.repeat_end else "discontinue")
+    if bar.repeat_end:
+        add(barline, "repeat", None, {"direction": "backward"})
+
+
+def _add_ending(barline: Element, ending: str, kind: str) -> None:
+    add(barline, "ending", None, {"number": ", ".join(map(str, passes(ending))), "type": kind})
