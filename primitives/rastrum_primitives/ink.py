@@ -1,0 +1,116 @@
+"""From the greys of a scanner or a camera to ink on even paper."""
+
+from __future__ import annotations
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+from PIL import Image
+from scipy import ndimage
+
+Grey = NDArray[np.uint8]
+
+BLOCKS = 48  # along the longer side; the light is taken to be even within one
+BLOCK_SAMPLES = 16  # along a block's side
+DEEPEST_SHADOW = 0.25  # of the brightest paper; anything darker is not paper
+FAINTEST_INK = 0.08  # of the paper's brightness
+BORDER_LENGTH = 12  # units; solid black this long at the page's edge is the scanner's lid
+
+
+def flatten(grey: Grey) -> Grey | None:
+    """Paper becomes 0 and solid ink 255, under any light and also from a negative. None for a blank page."""
+    step = max(max(grey.shape) // (BLOCKS * BLOCK_SAMPLES), 1)
+    sample = np.ascontiguousarray(grey[step // 2 :: step, step // 2 :: step])
+    if min(sample.shape) < BLOCK_SAMPLES:
+        return None
+    dark, middle, light = _block_levels(sample)
+    busy = light - dark > 0.4 * (light - dark).max()
+    shades = np.arange(256, dtype=np.float32)
+    if np.sign(light + dark - 2 * middle)[busy].sum() > 0:  # most of a written block is paper, and here that is dark
+        shades = 255 - shades
+        light = 255 - dark
+    # Closing bridges the blocks that lie wholly in ink, and leaves the edge of a shadow where it is.
+    paper = ndimage.grey_closing(light, size=5, mode="nearest")
+    gain = (255 / np.maximum(paper, max(DEEPEST_SHADOW * paper.max(), 1))).astype(np.float32)
+    darkness = _relight(sample, shades, gain, BLOCK_SAMPLES, np.arange(256, dtype=np.uint8))
+    written = np.kron(busy, np.ones((BLOCK_SAMPLES, BLOCK_SAMPLES), bool))[: len(sample), : sample.shape[1]]
+    stretch = _stretch(np.bincount(darkness[written], minlength=256))
+    if stretch is None:
+        return None
+    return _relight(np.ascontiguousarray(grey), shades, gain, BLOCK_SAMPLES * step, stretch)
+
+
+def otsu(counts: NDArray[np.intp]) -> int:
+    """The level that best parts a histogram in two (Otsu 1979); the middle one where several do."""
+    below, mass = np.cumsum(counts, dtype=float), np.cumsum(counts * np.arange(len(counts)), dtype=float)
+    between = (mass[-1] * below - mass * below[-1]) ** 2 / np.maximum(below * (below[-1] - below), 1)
+    return int(np.flatnonzero(between >= between.max() * (1 - 1e-9)).mean())
+
+
+def clear_borders(ink: Grey, unit: int) -> NDArray[np.bool_]:
+    """Erase black borders in place. Returns which squares of `unit` pixels still hold ink."""
+    cells = np.asarray(Image.fromarray(ink).reduce(unit))
+    solid = np.pad(cells > 200, 1, mode="edge")
+    labels, _ = ndimage.label(ndimage.binary_opening(solid, np.ones((2, 2), bool)))
+    border = np.zeros_like(solid)
+    for label, (rows, columns) in enumerate(ndimage.find_objects(labels), 1):
+        outer = not rows.start or not columns.start or rows.stop == len(solid) or columns.stop == solid.shape[1]
+        if outer and max(rows.stop - rows.start, columns.stop - columns.start) >= BORDER_LENGTH:
+            border |= labels == label
+    border = ndimage.binary_dilation(border, np.ones((3, 3), bool))[1:-1, 1:-1]
+    for row in np.flatnonzero(border.any(axis=1)):
+        ink[row * unit : (row + 1) * unit, np.repeat(border[row], unit)[: ink.shape[1]]] = 0
+    return np.asarray((cells > 10) & ~border)
+
+
+def _block_levels(sample: Grey) -> NDArray[np.float32]:
+    """The dark, middle and light level of each block."""
+    side = BLOCK_SAMPLES
+    padded = np.pad(sample, [(0, -length % side) for length in sample.shape], mode="symmetric")
+    rows, columns = len(padded) // side, padded.shape[1] // side
+    blocks = padded.reshape(rows, side, columns, side).swapaxes(1, 2).reshape(rows, columns, -1)
+    ranks = [round(share * side * side) for share in (0.06, 0.5, 0.94)]
+    return np.moveaxis(np.sort(blocks, kind="stable")[..., ranks], 2, 0).astype(np.float32)
+
+
+def _stretch(counts: NDArray[np.intp]) -> Grey | None:
+    """A table from darkness to ink, which takes the paper's grain to 0 and the heart of the strokes to 255."""
+    split = otsu(counts) + 1
+    if not counts[:split].any() or not counts[split:].any():
+        return None
+    paper = _quantile(counts[:split], 0.5)
+    paper += (paper - _quantile(counts[:split], 0.16)) // 2
+    solid = split + _quantile(counts[split:], 0.85)
+    if solid - paper < FAINTEST_INK * 255:
+        return None
+    return np.interp(np.arange(256), [paper, solid], [0, 255]).round().astype(np.uint8)
+
+
+def _quantile(counts: NDArray[np.intp], share: float) -> int:
+    return int(np.searchsorted(np.cumsum(counts), share * counts.sum()))
+
+
+@njit(cache=True)
+def _relight(grey: Grey, shades: NDArray[np.float32], gain: NDArray[np.float32], block: int, table: Grey) -> Grey:
+    """Look each pixel's darkness up in `table`, with the blocks' gains interpolated between their centres."""
+    height, width = grey.shape
+    ink = np.empty((height, width), np.uint8)
+    if gain.min() == gain.max():
+        direct = np.array([table[max(255 - int(shade * gain[0, 0] + 0.5), 0)] for shade in shades])
+        for y in range(height):
+            for x in range(width):
+                ink[y, x] = direct[grey[y, x]]
+        return ink
+    wide = np.empty((len(gain), width), np.float32)
+    for x in range(width):
+        at = min(max(x / block - 0.5, 0.0), gain.shape[1] - 1.0)
+        for row in range(len(gain)):
+            left, right = gain[row, int(at)], gain[row, min(int(at) + 1, gain.shape[1] - 1)]
+            wide[row, x] = left + (right - left) * (at % 1)
+    for y in range(height):
+        at = min(max(y / block - 0.5, 0.0), len(gain) - 1.0)
+        above, below, part = wide[int(at)], wide[min(int(at) + 1, len(gain) - 1)], np.float32(at % 1)
+        for x in range(width):
+            light = shades[grey[y, x]] * (above[x] + (below[x] - above[x]) * part)
+            ink[y, x] = table[max(255 - int(light + 0.5), 0)]
+    return ink

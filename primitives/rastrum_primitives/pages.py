@@ -1,0 +1,189 @@
+"""Files in, grey pages out. A file's kind is told from its content, never from its name."""
+
+from __future__ import annotations
+
+import math
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pypdfium2 as pdfium
+import pypdfium2.raw as pdfium_c
+from numpy.typing import NDArray
+from PIL import Image, ImageOps, UnidentifiedImageError
+
+MAX_PIXELS = 300_000_000  # A3 at 1200 dpi has 278 million
+MAX_PAGES = 10_000
+VECTOR_SIDE = 4200  # pixels along a page that has no resolution of its own: 360 dpi on A4
+SCAN_COVER = 0.1  # images that cover less of a PDF page are decoration
+DRAWN_PATHS = 100  # with more paths than this, a page is drawn, whatever lies behind it
+# Decoders that run no other program. Only TIFF has pages: the frames of the others are previews or animation.
+FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "JPEG2000", "BMP", "GIF", "PPM")
+
+if Image.MAX_IMAGE_PIXELS is not None:  # Pillow's own guard would refuse a page at 1200 dpi
+    Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, MAX_PIXELS)
+_PDFIUM = threading.Lock()  # the library is not thread-safe
+
+
+class PageError(Exception):
+    """A file or a page cannot be read. The message gives the cause; the caller knows the name."""
+
+
+def count_pages(path: str | Path) -> int:
+    """Decodes no pixels, so it is a cheap first test of a file."""
+    if _is_pdf(path):
+        with _pdf(path) as document:
+            count = len(document)
+    else:
+        with _image(path) as image:
+            count = _frames(image)
+            if count == 1:
+                _check_size(*image.size)
+    if count > MAX_PAGES:
+        raise PageError(f"it has more than {MAX_PAGES:,} pages, which is the limit")
+    return count
+
+
+def load_page(path: str | Path, number: int) -> NDArray[np.uint8]:
+    """Page `number`, from 1, the way up that the file asks for. Black is 0 and white 255."""
+    if _is_pdf(path):
+        with _pdf(path) as document:
+            _check_number(number, len(document))
+            return _render(document[number - 1])
+    with _image(path) as image:
+        _check_number(number, _frames(image))
+        image.seek(number - 1)
+        _check_size(*image.size)
+        image.draft("L", None)
+        ImageOps.exif_transpose(image, in_place=True)
+        return _grey(image)
+
+
+def _is_pdf(path: str | Path) -> bool:
+    try:
+        if Path(path).exists() and not Path(path).is_file():  # opening a pipe would wait for ever
+            raise PageError("it is not a regular file")
+        with open(path, "rb") as file:
+            head = file.read(1024)
+    except FileNotFoundError as error:
+        raise PageError("there is no such file") from error
+    except OSError as error:
+        raise PageError(f"it cannot be opened ({error.strerror})") from error
+    if not head:
+        raise PageError("the file is empty")
+    return b"%PDF-" in head
+
+
+def _check_number(number: int, count: int) -> None:
+    if not 1 <= number <= count:
+        raise PageError(f"there is no page {number}; the last is {count}")
+
+
+def _check_size(width: int, height: int) -> None:
+    if width * height > MAX_PIXELS:
+        raise PageError(f"the image has {width:,} × {height:,} pixels, and the limit is {MAX_PIXELS:,} in all")
+
+
+@contextmanager
+def _image(path: str | Path) -> Iterator[Image.Image]:
+    try:
+        with warnings.catch_warnings(), open(path, "rb") as file:
+            warnings.simplefilter("ignore")  # about metadata; damaged pixels raise
+            with Image.open(file, formats=FORMATS) as image:
+                yield image
+    except (PageError, MemoryError, TimeoutError):
+        raise
+    except UnidentifiedImageError as error:
+        raise PageError("it is neither a PDF nor an image of a known kind, or it is cut short") from error
+    except Image.DecompressionBombError as error:
+        raise PageError(f"the image has more than {MAX_PIXELS:,} pixels, which is the limit") from error
+    except Exception as error:  # Pillow's decoders raise a dozen types on damaged data
+        raise PageError(f"the image is damaged or cut short ({error})") from error
+
+
+def _frames(image: Image.Image) -> int:
+    if image.format != "TIFF":
+        return 1
+    try:
+        image.seek(MAX_PAGES)
+    except EOFError:
+        return int(getattr(image, "n_frames", 1))
+    return MAX_PAGES + 1
+
+
+def _grey(image: Image.Image) -> NDArray[np.uint8]:
+    if image.mode.startswith(("I", "F")):  # Pillow would clip these at 255, and many fill only 12 of their 16 bits
+        deep = np.asarray(image)
+        step = max(float(np.nanmax(deep)), 1.0) / 255
+        grey = np.empty(deep.shape, np.uint8)
+        for top in range(0, len(deep), 256):
+            grey[top : top + 256] = np.nan_to_num(deep[top : top + 256] / step + 0.5).clip(0, 255)
+        return grey
+    if image.mode == "LAB":
+        image = image.getchannel("L")
+    if image.has_transparency_data:
+        shade, alpha = (image if image.mode in ("LA", "RGBA") else image.convert("RGBA")).convert("LA").split()
+        shown = shade.histogram(alpha.point(lambda level: 255 * (level > 127)))
+        image = Image.new("L", image.size, 255 if any(shown[:200]) else 0)  # white ink needs a dark ground
+        image.paste(shade, mask=alpha)
+    return np.asarray(image if image.mode == "L" else image.convert("L"))
+
+
+@contextmanager
+def _pdf(path: str | Path) -> Iterator[Any]:
+    with _PDFIUM:
+        try:
+            with open(path, "rb") as file, pdfium.PdfDocument(file) as document:
+                yield document
+        except pdfium.PdfiumError as error:
+            if error.err_code in (pdfium_c.FPDF_ERR_PASSWORD, pdfium_c.FPDF_ERR_SECURITY):
+                raise PageError("the PDF is protected by a password") from error
+            raise PageError("the PDF is damaged, cut short or without pages") from error
+
+
+def _render(page: Any) -> NDArray[np.uint8]:
+    """Drawing the page, rather than taking its image out, gets strips, layers, masks and crops right."""
+    width, height = page.get_size()
+    scale = min(_resolution(page), math.sqrt(MAX_PIXELS / (width * height)))
+    columns, rows = max(round(width * scale), 1), max(round(height * scale), 1)
+    grey = np.full((rows, columns), 255, np.uint8)
+    bitmap = pdfium_c.FPDFBitmap_CreateEx(columns, rows, pdfium_c.FPDFBitmap_Gray, grey.ctypes.data, columns)
+    if not bitmap:
+        raise PageError(f"a page of {columns:,} × {rows:,} pixels cannot be drawn")
+    try:
+        pdfium_c.FPDF_RenderPageBitmap(bitmap, page, 0, 0, columns, rows, 0, 0)
+    finally:
+        pdfium_c.FPDFBitmap_Destroy(bitmap)
+    return grey
+
+
+def _resolution(page: Any) -> float:
+    """Pixels a point: those of the finest large image, if the page is a scan."""
+    width, height = page.get_size()
+    images: list[tuple[float, float]] = []  # share of the page, and resolution
+    paths = 0
+    for item in page.get_objects(max_depth=8):
+        paths += item.type == pdfium_c.FPDF_PAGEOBJ_PATH
+        if item.type != pdfium_c.FPDF_PAGEOBJ_IMAGE:
+            continue
+        columns, rows = item.get_px_size()
+        _check_size(columns, rows)
+        matrix, form = item.get_matrix(), item.container
+        while form is not None:
+            matrix, form = matrix.multiply(form.get_matrix()), form.container
+        across, down = math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
+        if across and down:
+            images.append((across * down / (width * height), max(columns / across, rows / down)))
+    drawn: float = VECTOR_SIDE / max(width, height)
+    cover = 0.0
+    for share, resolution in sorted(images, key=lambda image: -image[1]):
+        cover += share
+        if cover >= SCAN_COVER:
+            # Where images lie on each other, one has a mask, which may be finer and whose size is not told.
+            layered = sum(share > 0.5 for share, _ in images) > 1
+            return max(resolution, drawn) if layered or paths > DRAWN_PATHS else resolution
+    return drawn

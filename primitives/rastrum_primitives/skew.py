@@ -1,0 +1,102 @@
+"""The slant of a page, by a Hough transform (Azarenko 2012), and the resampling that takes it out."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+MAX_SKEW = math.radians(6)
+MAX_POINTS = 8000  # more make the transform slower and no better
+PHASES = 32  # a filter is tabulated at this many places between two pixels
+ONE = 4096  # a filter's weights are whole numbers with this sum
+
+
+def find_skew(points: NDArray[np.float64], unit: float) -> float:
+    """The angle, clockwise in radians, at which most of the points (x, y) fall on few straight lines."""
+    if len(points) < 2:
+        return 0.0
+    x, y = points[:: len(points) // MAX_POINTS + 1].T
+    best, reach = 0.0, MAX_SKEW
+    for steps, cell in ((60, unit / 3), (12, unit / 6)):
+        angles = best + np.array(sorted(np.linspace(-reach, reach, 2 * steps + 1), key=abs))  # a tie turns least
+        best = float(max(angles, key=lambda angle: _sharpness((y - x * math.tan(angle)) / cell)))
+        reach *= 1.5 / steps
+    return best
+
+
+def _sharpness(offsets: NDArray[np.float64]) -> float:
+    """The energy of one angle's row of the accumulator. Its cells overlap, so that their edges favour no angle."""
+    votes = np.convolve(np.bincount(((offsets - offsets.min()) * 4).astype(np.intp)), [1, 2, 3, 2, 1])
+    return float(votes @ votes)
+
+
+def resample(ink: NDArray[np.uint8], to_source: NDArray[np.float64], width: int, height: int) -> NDArray[np.uint8]:
+    """Scale and turn slightly, one axis after the other (Catmull and Smith 1980). Beyond the source lies paper.
+
+    `to_source` is 2 x 3 and maps pixel corners. Shrinking averages areas, so that a thin line keeps its ink;
+    enlarging is cubic.
+    """
+    (a, b, c), (d, e, f) = to_source
+    weights = _filter(math.hypot(a, d))
+    narrow = _along_rows(ink, width, a - b * d / e, b / e, c - b * f / e, weights)
+    return _along_columns(narrow, height, d, e, f, weights)
+
+
+def _filter(step: float) -> NDArray[np.int32]:
+    """Weights by phase and tap, for output pixels that lie `step` source pixels apart."""
+    reach = 2 if step < 1 else math.ceil((step + 1) / 2)
+    away = np.abs(np.arange(1 - reach, reach + 1) - (np.arange(PHASES)[:, None] + 0.5) / PHASES)
+    if step < 1:  # Catmull-Rom
+        weights = np.where(away < 1, (1.5 * away - 2.5) * away**2 + 1, ((2.5 - 0.5 * away) * away - 4) * away + 2)
+    else:
+        weights = np.clip((step + 1) / 2 - away, 0, 1)
+    return np.asarray((weights / weights.sum(axis=1, keepdims=True) * ONE).round(), np.int32)
+
+
+@njit(cache=True)
+def _along_rows(
+    source: NDArray[np.uint8], width: int, per_x: float, per_y: float, start: float, weights: NDArray[np.int32]
+) -> NDArray[np.uint8]:
+    taps = weights.shape[1]
+    result = np.zeros((len(source), width), np.uint8)
+    row = np.zeros(source.shape[1] + 2 * taps, np.uint8)
+    for y in range(len(source)):
+        for x in range(source.shape[1]):
+            row[np.uint64(x + taps)] = source[y, x]
+        origin = start + per_y * (y + 0.5) + per_x / 2 + 0.5 + taps // 2
+        for x in range(width):
+            place = int((origin + per_x * x) * PHASES)
+            first, phase = place // PHASES, np.uint64(place % PHASES)
+            if 0 <= first <= len(row) - taps:
+                total = ONE // 2
+                for tap in range(taps):
+                    total += weights[phase, tap] * row[np.uint64(first + tap)]  # unsigned: no test for wrapping
+                result[y, x] = min(max(total // ONE, 0), 255)
+    return result
+
+
+@njit(cache=True)
+def _along_columns(
+    source: NDArray[np.uint8], height: int, per_x: float, per_y: float, start: float, weights: NDArray[np.int32]
+) -> NDArray[np.uint8]:
+    taps, width = weights.shape[1], source.shape[1]
+    result = np.empty((height, width), np.uint8)
+    totals = np.empty(width, np.int32)
+    # The phase changes slowly along a row, so a stretch of pixels shares its weights and is summed as vectors.
+    stretch = int(min(max(0.1 / max(abs(per_x), 1e-9), 1), width))
+    for y in range(height):
+        totals[:] = ONE // 2
+        for left in range(0, width, stretch):
+            right = min(left + stretch, width)
+            place = math.floor((start + per_y * (y + 0.5) + per_x * (left + right) / 2 + 0.5 - taps // 2) * PHASES)
+            for tap in range(taps):
+                line, weight = place // PHASES + tap, weights[place % PHASES, tap]
+                if weight and 0 <= line < len(source):
+                    for x in range(np.uint64(left), np.uint64(right)):
+                        totals[x] += weight * source[np.uint64(line), x]
+        for x in range(width):
+            result[y, x] = min(max(totals[x] // ONE, 0), 255)
+    return result
