@@ -6,9 +6,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 from rastrum.errors import UsageError
+from rastrum.export.mei import write_mei
 from rastrum.export.musicxml import compress, write_musicxml
+from rastrum.export.streams import to_music21
 from rastrum.findings import Finding
 from rastrum.music.model import Score
+
+__all__ = ["SUFFIXES", "render", "to_music21"]
 
 SUFFIXES = {"musicxml": ".musicxml", "mxl": ".mxl", "midi": ".mid", "braille": ".brl", "mei": ".mei"}
 
@@ -18,7 +22,18 @@ def render(score: Score, format: str, marked: Sequence[Finding] = ()) -> tuple[b
     if format not in SUFFIXES:
         raise UsageError(f"unknown format {format!r}; the formats are {', '.join(SUFFIXES)}")
     losses: Counter[str] = Counter()
-    data = write_musicxml(score, losses, marked)
-    if format == "mxl":
-        data = compress(data)
+    # music21 is slow to import, so the modules that need it are loaded only when they are asked for.
+    if format == "midi":
+        from rastrum.export.midi import write_midi
+
+        data = write_midi(score, losses)
+    elif format == "braille":
+        from rastrum.export.braille import write_braille
+
+        data = write_braille(score, losses)
+    elif format == "mei":
+        data = write_mei(score, losses, marked)
+    else:
+        data = write_musicxml(score, losses, marked)
+        data = compress(data) if format == "mxl" else data
     return data, [f"{format}: {loss}" + (f" ({count} times)" if count > 1 else "") for loss, count in losses.items()]

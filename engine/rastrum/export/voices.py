@@ -182,6 +182,9 @@ def _pair_tremolos(slots: list[Slot]) -> None:
         if alike and free and _end(first, TREMOLO, "start") and _end(second, TREMOLO, "stop"):
             first.paired = second.paired = True
     for slot in slots:
+        if slot.ratio and slot.ratio[0] == 2 * slot.ratio[1] and not slot.paired:
+            # MuseScore takes this ratio for half a tremolo, and gives a lone half its whole written value.
+            slot.event, slot.ratio = replace(slot.event, value=slot.event.value / 2), None
         for kind in ("start", "stop"):
             if mark := _end(slot, TREMOLO, kind):
                 attributes = mark.attributes if slot.paired else (("type", "single"),)

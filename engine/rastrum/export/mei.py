@@ -1,0 +1,34 @@
+"""MEI, which Verovio converts from the MusicXML."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import Any
+
+from rastrum.errors import OutputError
+from rastrum.export.musicxml import write_musicxml
+from rastrum.findings import Finding
+from rastrum.music.model import Score
+
+
+def verovio_toolkit(**options: object) -> Any:
+    """A quiet toolkit that reads MusicXML and makes the same identifiers on every run."""
+    import verovio
+
+    verovio.enableLog(verovio.LOG_OFF)
+    toolkit = verovio.toolkit(False)
+    toolkit.setResourcePath(str(files("verovio") / "data"))  # the default path holds only in the importing thread
+    toolkit.setOptions({"inputFrom": "musicxml", "xmlIdSeed": 1, **options})
+    return toolkit
+
+
+def write_mei(score: Score, losses: Counter[str], marked: Sequence[Finding]) -> bytes:
+    toolkit = verovio_toolkit(breaks="none")
+    if not toolkit.loadData(write_musicxml(score, losses, marked).decode()):
+        raise OutputError("Verovio could not convert the score to MEI")
+    events = (event for part in score.parts for measure in part.measures for event in measure.events)
+    if any(note.pitch.alter * 2 % 1 for event in events for note in event.notes):
+        losses["alterations finer than a quarter tone keep their printed sign but not their size"] += 1
+    return str(toolkit.getMEI({"scoreBased": True, "removeIds": True})).encode()
