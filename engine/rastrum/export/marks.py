@@ -73,7 +73,8 @@ class MarkWriter:
             for end in ends:
                 kind = "start" if end is in_time[0] else "stop" if end is in_time[-1] else "continue"
                 end.element.set("type", end.element.get("type", kind))
-                end.element.set("number", str(number))
+                if (tag, number) != ("pedal", 1):  # 1 is the default, and MuseScore 3's schema has no number here
+                    end.element.set("number", str(number))
 
     def _drop(self, ends: list[_End], loss: str) -> None:
         # A reader would join a lone end to the next span with its number.

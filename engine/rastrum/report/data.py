@@ -3,18 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
 from dataclasses import asdict
 
-from rastrum.findings import Finding
 from rastrum.reading import Joined
+from rastrum.report.items import ranked
 
 FORMAT = 1
-
-
-def ranked(findings: Iterable[Finding]) -> list[Finding]:
-    """Open findings before repaired ones, the most doubtful first, and equals in the order of the score."""
-    return sorted(findings, key=lambda f: (f.status != "open", -f.doubt, f.page, f.measure or 0))
 
 
 def json_report(joined: Joined) -> str:

@@ -1,0 +1,89 @@
+"""Braille music in Unicode cells, transcribed by music21, one staff after another."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections import Counter
+from contextlib import redirect_stderr
+from dataclasses import replace
+from itertools import pairwise
+
+from music21 import key, stream
+from music21.braille import basic, lookup, translate
+
+from rastrum.export.streams import to_music21
+from rastrum.music.model import Score
+
+BLANK = "\u2800"
+UNKNOWN = lookup.symbols["basic_exception"]  # what music21 itself writes for a sign that it lacks
+
+# The marks that music21 transcribes, by the start of their paths.
+_HELD = ("tuplet", "slur", "words", "fermata", "dynamics/", "technical/fingering", "technical/up-", "technical/down-")
+_HELD += tuple(f"articulations/{name}" for name in ("accent", "staccat", "tenuto", "detached-legato"))
+
+
+def write_braille(score: Score, losses: Counter[str]) -> bytes:
+    _count_losses(score, losses)
+    if any(first.number >= second.number for first, second in pairwise(score.bars)):  # music21 sorts bars by number
+        losses["the bars are numbered straight through, as some numbers occur twice"] += 1
+        bars = [replace(bar, number=number) for number, bar in enumerate(score.bars, score.bars[0].number)]
+        score = replace(score, bars=bars)
+    names = [
+        part.name if part.staves == 1 else f"{part.name} {staff}"
+        for part in score.parts
+        for staff in range(1, part.staves + 1)
+    ]
+    lines = [_text(text, losses) for text in (score.title, score.composer) if text]
+    with redirect_stderr(io.StringIO()) as complaints:  # music21 prints what it leaves out
+        for name, staff in zip(names, to_music21(score).parts, strict=False):
+            lines += ["", _text(name, losses), _staff(staff, name, losses)]
+    for subject in re.findall(r"WARNING: (?:Incoming |Outgoing )?(?:<music21\.\w+\.)?(\w+)", complaints.getvalue()):
+        losses[f"music21 has no braille for a sign of the kind {subject.lower()!r}"] += 1
+    return ("\n".join(lines).lstrip("\n") + "\n").encode()
+
+
+def _text(text: str, losses: Counter[str]) -> str:
+    words = []
+    for word in text.split():
+        try:
+            words.append(basic.wordToBraille(word))
+        except basic.BrailleBasicException:
+            losses[f"the word {word!r} has a character without a braille sign"] += 1
+            words.append(UNKNOWN)
+    return BLANK.join(words)
+
+
+def _staff(staff: stream.Part, name: str, losses: Counter[str]) -> str:
+    for signature in list(staff[key.KeySignature]):
+        if signature.isNonTraditional:
+            staff.remove(signature, recurse=True)
+    try:
+        return str(translate.partToBraille(staff))
+    except Exception as error:  # music21 fails in many ways on notation that it does not expect
+        losses[f"{name} is written one bar to a line, as music21 fails on the whole ({type(error).__name__})"] += 1
+    lines = []
+    for measure in staff.getElementsByClass(stream.Measure):
+        try:
+            lines.append(str(translate.measureToBraille(measure, showHeading=True, showFirstMeasureNumber=True)))
+        except Exception as error:
+            losses[f"{name}, bar {measure.number} is left out, as music21 fails on it ({type(error).__name__})"] += 1
+            lines.append(basic.numberToBraille(measure.number) + BLANK + UNKNOWN)
+    return "\n".join(lines)
+
+
+def _count_losses(score: Score, losses: Counter[str]) -> None:
+    measures = [measure for part in score.parts for measure in part.measures]
+    events = [event for measure in measures for event in measure.events]
+    paths = {mark.path for event in events for mark in event.marks}
+    paths |= {direction.mark.path for measure in measures for direction in measure.directions}
+    names = {path.rpartition("/")[2] for path in paths if not path.startswith(_HELD)}
+    present = {
+        "lyrics": any(event.lyrics for event in events),
+        "endings": any(bar.ending_start for bar in score.bars),
+        "keys outside the circle of fifths": any(k.fifths is None for m in measures for k in m.keys.values()),
+        "microtones": any(note.pitch.alter % 1 for event in events for note in event.notes),
+    }
+    names |= {name for name, is_present in present.items() if is_present}
+    if names:
+        losses[f"not transcribed: {', '.join(sorted(names))}"] += 1
