@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import ctypes
+import io
 import math
+import os
+import stat
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import pypdfium2 as pdfium
@@ -23,6 +27,10 @@ SCAN_COVER = 0.1  # images that cover less of a PDF page are decoration
 DRAWN_PATHS = 100  # with more paths than this, a page is drawn, whatever lies behind it
 # Decoders that run no other program. Only TIFF has pages: the frames of the others are previews or animation.
 FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "JPEG2000", "BMP", "GIF", "PPM")
+SUFFIXES = {f".{name}" for name in "pdf png jpg jpeg tif tiff webp jp2 j2k jpx bmp gif pbm pgm ppm".split()}
+SIGNATURES = (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"\0\0\0\x0cjP")
+
+Source = str | Path | bytes  # a file's name, or its content
 
 if Image.MAX_IMAGE_PIXELS is not None:  # Pillow's own guard would refuse a page at 1200 dpi
     Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, MAX_PIXELS)
@@ -33,13 +41,13 @@ class PageError(Exception):
     """A file or a page cannot be read. The message gives the cause; the caller knows the name."""
 
 
-def count_pages(path: str | Path) -> int:
+def count_pages(source: Source) -> int:
     """Decodes no pixels, so it is a cheap first test of a file."""
-    if _is_pdf(path):
-        with _pdf(path) as document:
+    if _is_pdf(source):
+        with _pdf(source) as document:
             count = len(document)
     else:
-        with _image(path) as image:
+        with _image(source) as image:
             count = _frames(image)
             if count == 1:
                 _check_size(*image.size)
@@ -48,31 +56,68 @@ def count_pages(path: str | Path) -> int:
     return count
 
 
-def load_page(path: str | Path, number: int) -> NDArray[np.uint8]:
+def load_page(source: Source, number: int) -> NDArray[np.uint8]:
     """Page `number`, from 1, the way up that the file asks for. Black is 0 and white 255."""
-    if _is_pdf(path):
-        with _pdf(path) as document:
+    if _is_pdf(source):
+        with _pdf(source) as document:
             _check_number(number, len(document))
             return _render(document[number - 1])
-    with _image(path) as image:
+    with _image(source) as image:
         _check_number(number, _frames(image))
         image.seek(number - 1)
         _check_size(*image.size)
         image.draft("L", None)
+        stretch = _pixel_shape(image)
         ImageOps.exif_transpose(image, in_place=True)
-        return _grey(image)
+        grey = _grey(image)
+        if stretch == 1:
+            return grey
+        _check_size(image.width, round(image.height * stretch))
+        return np.asarray(Image.fromarray(grey).resize((image.width, round(image.height * stretch))))
 
 
-def _is_pdf(path: str | Path) -> bool:
+def extract_page(path: Path, number: int) -> bytes:
+    """A file of that page alone, which loads to the same pixels, for a machine that cannot see this one's disk."""
+    alone = io.BytesIO()
+    if count_pages(path) == 1:
+        with _open(path) as file:
+            return file.read()
+    if _is_pdf(path):
+        with _pdf(path) as document, pdfium.PdfDocument.new() as single:
+            single.import_pages(document, [number - 1])
+            single.save(alone)
+    else:
+        Image.fromarray(load_page(path, number)).save(alone, "PNG", compress_level=1)
+    return alone.getvalue()
+
+
+def looks_like_pages(path: Path) -> bool:
+    """Whether a file in a folder is meant to be read, by its name or its first bytes. It may still be damaged."""
+    if path.suffix.lower() in SUFFIXES:
+        return True
     try:
-        if Path(path).exists() and not Path(path).is_file():  # opening a pipe would wait for ever
+        with _open(path) as file:
+            return file.read(16).startswith(SIGNATURES)
+    except PageError:
+        return False
+
+
+def _open(source: Source) -> BinaryIO:
+    if isinstance(source, bytes):
+        return io.BytesIO(source)
+    try:
+        if not stat.S_ISREG(os.stat(source).st_mode):  # opening a pipe would wait for ever
             raise PageError("it is not a regular file")
-        with open(path, "rb") as file:
-            head = file.read(1024)
+        return open(source, "rb")
     except FileNotFoundError as error:
         raise PageError("there is no such file") from error
     except OSError as error:
         raise PageError(f"it cannot be opened ({error.strerror})") from error
+
+
+def _is_pdf(source: Source) -> bool:
+    with _open(source) as file:
+        head = file.read(1024)
     if not head:
         raise PageError("the file is empty")
     return b"%PDF-" in head
@@ -89,9 +134,9 @@ def _check_size(width: int, height: int) -> None:
 
 
 @contextmanager
-def _image(path: str | Path) -> Iterator[Image.Image]:
+def _image(source: Source) -> Iterator[Image.Image]:
     try:
-        with warnings.catch_warnings(), open(path, "rb") as file:
+        with warnings.catch_warnings(), _open(source) as file:
             warnings.simplefilter("ignore")  # about metadata; damaged pixels raise
             with Image.open(file, formats=FORMATS) as image:
                 yield image
@@ -115,6 +160,12 @@ def _frames(image: Image.Image) -> int:
     return MAX_PAGES + 1
 
 
+def _pixel_shape(image: Image.Image) -> float:
+    """A pixel's height over its width: about 2 in a fax of normal resolution."""
+    across, down = image.info.get("dpi", (1, 1))
+    return float(across / down) if image.format == "TIFF" and down and 1.02 < across / down < 2.5 else 1
+
+
 def _grey(image: Image.Image) -> NDArray[np.uint8]:
     if image.mode.startswith(("I", "F")):  # Pillow would clip these at 255, and many fill only 12 of their 16 bits
         deep = np.asarray(image)
@@ -134,10 +185,10 @@ def _grey(image: Image.Image) -> NDArray[np.uint8]:
 
 
 @contextmanager
-def _pdf(path: str | Path) -> Iterator[Any]:
+def _pdf(source: Source) -> Iterator[Any]:
     with _PDFIUM:
         try:
-            with open(path, "rb") as file, pdfium.PdfDocument(file) as document:
+            with _open(source) as file, pdfium.PdfDocument(file) as document:
                 yield document
         except pdfium.PdfiumError as error:
             if error.err_code in (pdfium_c.FPDF_ERR_PASSWORD, pdfium_c.FPDF_ERR_SECURITY):
@@ -145,27 +196,38 @@ def _pdf(path: str | Path) -> Iterator[Any]:
             raise PageError("the PDF is damaged, cut short or without pages") from error
 
 
+class _Placed(NamedTuple):
+    """An image on a PDF page."""
+
+    share: float  # of the page's area
+    resolution: float  # pixels a point
+    columns: int
+    rows: int
+    matrix: Any  # from the unit square to the page
+
+
 def _render(page: Any) -> NDArray[np.uint8]:
     """Drawing the page, rather than taking its image out, gets strips, layers, masks and crops right."""
     width, height = page.get_size()
-    scale = min(_resolution(page), math.sqrt(MAX_PIXELS / (width * height)))
-    columns, rows = max(round(width * scale), 1), max(round(height * scale), 1)
+    scale, scanned = _resolution(page)
+    scale = min(scale, math.sqrt(MAX_PIXELS / (width * height)))
+    matrix = (scanned and _pixel_for_pixel(page, scanned, scale)) or pdfium_c.FS_MATRIX(scale, 0, 0, scale, 0, 0)
+    columns, rows = max(round(width * matrix.a), 1), max(round(height * matrix.d), 1)
     grey = np.full((rows, columns), 255, np.uint8)
     bitmap = pdfium_c.FPDFBitmap_CreateEx(columns, rows, pdfium_c.FPDFBitmap_Gray, grey.ctypes.data, columns)
     if not bitmap:
         raise PageError(f"a page of {columns:,} × {rows:,} pixels cannot be drawn")
     try:
-        pdfium_c.FPDF_RenderPageBitmap(bitmap, page, 0, 0, columns, rows, 0, 0)
+        pdfium_c.FPDF_RenderPageBitmapWithMatrix(bitmap, page, matrix, pdfium_c.FS_RECTF(0, 0, columns, rows), 0)
     finally:
         pdfium_c.FPDFBitmap_Destroy(bitmap)
     return grey
 
 
-def _resolution(page: Any) -> float:
-    """Pixels a point: those of the finest large image, if the page is a scan."""
+def _resolution(page: Any) -> tuple[float, _Placed | None]:
+    """Pixels a point. If the page is a scan, they are those of its finest large image, which is returned too."""
     width, height = page.get_size()
-    images: list[tuple[float, float]] = []  # share of the page, and resolution
-    paths = 0
+    images, paths = [], 0
     for item in page.get_objects(max_depth=8):
         paths += item.type == pdfium_c.FPDF_PAGEOBJ_PATH
         if item.type != pdfium_c.FPDF_PAGEOBJ_IMAGE:
@@ -176,14 +238,31 @@ def _resolution(page: Any) -> float:
         while form is not None:
             matrix, form = matrix.multiply(form.get_matrix()), form.container
         across, down = math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
-        if across and down:
-            images.append((across * down / (width * height), max(columns / across, rows / down)))
+        if across and down and columns and rows:
+            share = across * down / (width * height)
+            images.append(_Placed(share, max(columns / across, rows / down), columns, rows, matrix))
     drawn: float = VECTOR_SIDE / max(width, height)
+    # Where images lie on each other, one has a mask, which may be finer and whose size is not told.
+    least = drawn if sum(image.share > 0.5 for image in images) > 1 or paths > DRAWN_PATHS else 0
     cover = 0.0
-    for share, resolution in sorted(images, key=lambda image: -image[1]):
-        cover += share
-        if cover >= SCAN_COVER:
-            # Where images lie on each other, one has a mask, which may be finer and whose size is not told.
-            layered = sum(share > 0.5 for share, _ in images) > 1
-            return max(resolution, drawn) if layered or paths > DRAWN_PATHS else resolution
-    return drawn
+    for image in sorted(images, key=lambda image: -image.resolution):
+        cover += image.share
+        if cover >= SCAN_COVER and image.resolution >= least:
+            return image.resolution, image
+    return drawn, None
+
+
+def _pixel_for_pixel(page: Any, image: _Placed, scale: float) -> Any:
+    """A matrix near `scale` that lays the image's pixels on the result's, so that none is blurred; or None."""
+    corners = []
+    for corner in ((0, 0), (1, 1)):
+        x, y = ctypes.c_int(), ctypes.c_int()
+        pdfium_c.FPDF_PageToDevice(page, 0, 0, 2**24, 2**24, 0, *image.matrix.on_point(*corner), x, y)
+        corners.append(np.array([x.value, y.value]) * page.get_size() / 2**24)
+    start, extent = np.minimum(*corners), np.abs(corners[1] - corners[0])
+    for pixels in ((image.columns, image.rows), (image.rows, image.columns)):
+        if np.allclose(extent * scale, pixels, rtol=0.005):
+            scales = (np.array(pixels) - 0.04) / extent  # a hair inside, because PDFium rounds outwards
+            shift = (start * scales).round() + 0.02 - start * scales
+            return pdfium_c.FS_MATRIX(scales[0], 0, 0, scales[1], *shift)
+    return None

@@ -19,6 +19,7 @@ RELIEFS = (30, 110)  # grey levels by which a run stands out: faint lines need t
 MIN_LINES = 4  # evenly spaced, to count as a ruling
 MIN_SPACE = 4.0  # pixels
 MIN_LENGTH = 8  # spaces; a ruling is at least this long, which the strokes of letters are not
+MIN_GUTTER = 3  # spaces
 STEEPEST = 0.12  # slope of a ruled line
 SAME_SIZE = 0.05  # spacings that differ by less are one size
 NEAR_EQUAL = 0.7  # a larger size wins with this share of the lines of the commonest
@@ -44,6 +45,22 @@ def find_ruling(ink: NDArray[np.uint8]) -> Ruling | None:
     profiles, places = _probes(ink)
     found = [_ruling(_runs(profiles, places, relief), _stride(ink)) for relief in RELIEFS]
     return max(filter(None, found), key=lambda ruling: len(ruling.points), default=None)
+
+
+def find_gutter(ink: NDArray[np.uint8], points: Floats, space: float) -> int | None:
+    """The column between the leaves of a spread: near the middle of a wide page, where no ruled line crosses."""
+    columns, lines = np.unique(points[:, 0], return_counts=True)
+    if ink.shape[1] < ink.shape[0] or len(columns) < 2:
+        return None
+    widest = np.diff(columns).argmax()
+    left, right = columns[widest : widest + 2]
+    if right - left < MIN_GUTTER * space or not 0.3 < ((left + right) / 2 - columns[0]) / np.ptp(columns) < 0.7:
+        return None
+    # Crowded signs also hide a ruling, but there the lines go on.
+    between = ink[:, int(left) : int(right)] > RELIEFS[1]
+    crossings = (between[1:] > between[:-1]).sum(axis=0)
+    clear = np.flatnonzero(crossings <= 0.25 * np.median(lines))
+    return int(left + clear[len(clear) // 2]) if len(clear) >= space else None
 
 
 def _stride(ink: NDArray[np.uint8]) -> int:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +13,7 @@ from PIL import Image
 
 from rastrum_primitives.ink import clear_borders, flatten, otsu
 from rastrum_primitives.pages import PageError
-from rastrum_primitives.scale import find_ruling, probe_runs
+from rastrum_primitives.scale import Ruling, find_gutter, find_ruling, probe_runs
 from rastrum_primitives.skew import find_skew, resample
 
 COARSE = 10  # pixels a unit, for the network and the segment detector
@@ -29,63 +31,94 @@ class Scan:
     threshold: int  # above it, a pixel is ink
     line: float  # the thickness of a ruled line, in units
     to_input: NDArray[np.float64]  # 2 x 3, from units to the input's pixels
+    # A spread's right leaf is laid below its left one. This is the row where it starts, in units, and its map.
+    second_leaf: tuple[float, NDArray[np.float64]] | None = None
+
+
+class _Frame(NamedTuple):
+    """A level rectangle on the page, measured in units."""
+
+    to_pixels: NDArray[np.float64]  # 3 x 3
+    width: int
+    height: int
 
 
 def prepare(grey: NDArray[np.uint8], unit: str | float = "ruling", turns: int = 0) -> Scan | None:
     """Flatten, level, crop and scale a page. None if it is blank, or has no ruling where that is the unit.
 
     The unit is the distance between evenly spaced ruled lines, or a fraction of the page's longer side. Ruled
-    lines come out level even if the page lay on its side; `turns` adds quarter turns, anticlockwise.
+    lines come out level even if the page lay on its side; `turns=2` turns it upside down.
     """
     ink = flatten(grey)
     if ink is None:
         return None
-    shade = 255.0
-    if unit == "ruling":
-        level, upright = find_ruling(ink), find_ruling(np.rot90(ink))
-        ruling = max(filter(None, (level, upright)), key=lambda ruling: len(ruling.points), default=None)
-        if ruling is None:
-            return None
-        turns += ruling is upright
-        space, line, shade, points = ruling.space, ruling.line, ruling.shade, ruling.points
-    else:
-        runs = probe_runs(ink)
-        space, line, points = (
-            float(unit) * max(ink.shape),
-            float(np.median(runs[:, 2])) if len(runs) else 1,
-            runs[:, :2],
-        )
-    ink, unturn = _turn(ink, turns)
-    frame = _frame(ink, space, find_skew(points, space))
-    if frame is None:
+    ruling, on_side = _measure(ink, unit)
+    if ruling is None:
         return None
-    to_turned, width, height = frame
-    fine = resample(ink, to_turned[:2] / [FINE, FINE, 1], width * FINE, height * FINE)
+    to_input = _unturn(ink.shape, turns + on_side)
+    ink = np.ascontiguousarray(np.rot90(ink, turns + on_side))
+    measured_to_turned = np.linalg.inv(to_input) @ _unturn(grey.shape, on_side)
+    points = ruling.points @ measured_to_turned[:2, :2].T + measured_to_turned[:2, 2]
+    gutter = find_gutter(ink, points, ruling.space) if unit == "ruling" else None
+    cell = max(round(ruling.space), 1)
+    inked = (np.argwhere(clear_borders(ink, cell))[:, ::-1] + 0.5) * cell
+    leaves = []
+    for left, right in pairwise([0, ink.shape[1]] if gutter is None else [0, gutter, ink.shape[1]]):
+        lines, cells = (places[(left <= places[:, 0]) & (places[:, 0] < right)] for places in (points, inked))
+        if len(cells):
+            leaves.append((left, right, _frame(cells, ruling.space, find_skew(lines, ruling.space))))
+    if not leaves:
+        return None
+    fine = _lay_out(ink, leaves)
     coarse = np.array(Image.fromarray(fine).reduce(FINE // COARSE))
     # Where lines are thinner than a pixel they are pale, and the histogram's threshold would break them.
-    threshold = min(otsu(np.bincount(fine[::5, ::5].ravel(), minlength=256)), max(round(0.7 * shade), 40))
-    return Scan(coarse, fine, threshold, line / space, (unturn @ to_turned)[:2])
+    threshold = min(otsu(np.bincount(fine[::5, ::5].ravel(), minlength=256)), max(round(0.7 * ruling.shade), 40))
+    first, *others = (frame for _, _, frame in leaves)
+    scan = Scan(coarse, fine, threshold, ruling.line / ruling.space, (to_input @ first.to_pixels)[:2])
+    for second in others:
+        scan.second_leaf = first.height, (to_input @ second.to_pixels @ _shift(0, -first.height))[:2]
+    return scan
 
 
-def _turn(ink: NDArray[np.uint8], turns: int) -> tuple[NDArray[np.uint8], NDArray[np.float64]]:
-    """The page after some quarter turns, and the map back."""
+def _measure(ink: NDArray[np.uint8], unit: str | float) -> tuple[Ruling | None, bool]:
+    """The ruling, and whether it was found after a quarter turn."""
+    if unit != "ruling":
+        runs = probe_runs(ink)
+        line = float(np.median(runs[:, 2])) if len(runs) else 1.0
+        return Ruling(float(unit) * max(ink.shape), line, 255, runs[:, :2]), False
+    level, upright = find_ruling(ink), find_ruling(np.rot90(ink))
+    on_side = upright is not None and (level is None or len(upright.points) > 2 * len(level.points))
+    return upright if on_side else level, on_side
+
+
+def _unturn(shape: tuple[int, ...], turns: int) -> NDArray[np.float64]:
+    """The map back from a page that was given some quarter turns."""
     back = np.eye(3)
-    for _ in range(turns % 4):
-        back = back @ [[0, -1, ink.shape[1]], [1, 0, 0], [0, 0, 1]]
-        ink = np.rot90(ink)
-    return np.ascontiguousarray(ink), back
+    for turn in range(turns % 4):
+        back = back @ [[0, -1, shape[1 - turn % 2]], [1, 0, 0], [0, 0, 1]]
+    return back
 
 
-def _frame(ink: NDArray[np.uint8], space: float, skew: float) -> tuple[NDArray[np.float64], int, int] | None:
-    """The level rectangle that holds the ink: its map from units to pixels, its width and its height."""
-    cell = max(round(space), 1)
-    rows, columns = np.nonzero(clear_borders(ink, cell))
-    if not len(rows):
-        return None
-    axes = space * np.array([[math.cos(skew), -math.sin(skew)], [math.sin(skew), math.cos(skew)]])
-    places = np.linalg.inv(axes) @ ((np.array([columns, rows]) + 0.5) * cell)
-    corner = places.min(axis=1) - MARGIN
-    width, height = (math.ceil(side) for side in places.max(axis=1) + MARGIN - corner)
+def _shift(x: float, y: float) -> NDArray[np.float64]:
+    return np.array([[1, 0, x], [0, 1, y], [0, 0, 1]], float)
+
+
+def _frame(inked: NDArray[np.float64], space: float, skew: float) -> _Frame:
+    cos, sin = space * math.cos(skew), space * math.sin(skew)
+    axes = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    places = inked @ np.linalg.inv(axes[:2, :2]).T
+    corner = places.min(axis=0) - MARGIN
+    width, height = (math.ceil(side) for side in places.max(axis=0) + MARGIN - corner)
     if width * height > MAX_AREA:
         raise PageError(f"the page measures {width} × {height} times its ruling, and the limit is {MAX_AREA:,} in all")
-    return np.vstack([np.column_stack([axes, axes @ corner]), [0, 0, 1]]), width, height
+    return _Frame(axes @ _shift(*corner), width, height)
+
+
+def _lay_out(ink: NDArray[np.uint8], leaves: list[tuple[int, int, _Frame]]) -> NDArray[np.uint8]:
+    """Each leaf's columns of the page, at FINE, one below the other."""
+    width = max(frame.width for _, _, frame in leaves)
+    images = []
+    for left, right, frame in leaves:
+        to_leaf = (_shift(-left, 0) @ frame.to_pixels)[:2] / [FINE, FINE, 1]
+        images.append(resample(np.ascontiguousarray(ink[:, left:right]), to_leaf, width * FINE, frame.height * FINE))
+    return np.vstack(images)
