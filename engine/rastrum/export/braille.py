@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import io
 import re
+import textwrap
 from collections import Counter
+from collections.abc import Callable
 from contextlib import redirect_stderr
 from dataclasses import replace
 from itertools import pairwise
 
 from music21 import key, stream
 from music21.braille import basic, lookup, translate
+from music21.braille.text import BrailleTextException
 
 from rastrum.export.streams import to_music21
 from rastrum.music.model import Score
 
+LINE = 40  # cells
 BLANK = "\u2800"
 UNKNOWN = lookup.symbols["basic_exception"]  # what music21 itself writes for a sign that it lacks
 
@@ -38,8 +42,8 @@ def write_braille(score: Score, losses: Counter[str]) -> bytes:
     with redirect_stderr(io.StringIO()) as complaints:  # music21 prints what it leaves out
         for name, staff in zip(names, to_music21(score).parts, strict=False):
             lines += ["", _text(name, losses), _staff(staff, name, losses)]
-    for subject in re.findall(r"WARNING: (?:Incoming |Outgoing )?(?:<music21\.\w+\.)?(\w+)", complaints.getvalue()):
-        losses[f"music21 has no braille for a sign of the kind {subject.lower()!r}"] += 1
+    for complaint in re.findall("WARNING: (.*)", complaints.getvalue()):
+        losses["music21 says: " + re.sub(r"<music21\.\w+\.(\w+)[^>]*>+", r"\1", complaint).strip()] += 1
     return ("\n".join(lines).lstrip("\n") + "\n").encode()
 
 
@@ -59,17 +63,27 @@ def _staff(staff: stream.Part, name: str, losses: Counter[str]) -> str:
         if signature.isNonTraditional:
             staff.remove(signature, recurse=True)
     try:
-        return str(translate.partToBraille(staff))
+        return _transcribe(translate.partToBraille, staff)
     except Exception as error:  # music21 fails in many ways on notation that it does not expect
         losses[f"{name} is written one bar to a line, as music21 fails on the whole ({type(error).__name__})"] += 1
     lines = []
     for measure in staff.getElementsByClass(stream.Measure):
         try:
-            lines.append(str(translate.measureToBraille(measure, showHeading=True, showFirstMeasureNumber=True)))
+            lines.append(_transcribe(translate.measureToBraille, measure))
         except Exception as error:
             losses[f"{name}, bar {measure.number} is left out, as music21 fails on it ({type(error).__name__})"] += 1
             lines.append(basic.numberToBraille(measure.number) + BLANK + UNKNOWN)
     return "\n".join(lines)
+
+
+def _transcribe(translator: Callable[..., str], music: stream.Part | stream.Measure) -> str:
+    try:
+        return translator(music, showHeading=True, showFirstMeasureNumber=True, maxLineLength=LINE)
+    except BrailleTextException:  # music21 cannot break a voice that is longer than a line
+        text = translator(music, showHeading=True, showFirstMeasureNumber=True, maxLineLength=100 * LINE)
+    lines = (line.strip(BLANK).replace(BLANK, " ") for line in text.splitlines())
+    wrapped = (textwrap.fill(line, LINE, subsequent_indent="  ", break_long_words=False) for line in lines)
+    return "\n".join(wrapped).replace(" ", BLANK)
 
 
 def _count_losses(score: Score, losses: Counter[str]) -> None:

@@ -1,0 +1,80 @@
+"""The report for proofreading: one HTML file that works offline.
+
+The file holds its findings as data, and its script draws only those on view, so a long score opens as a short one does.
+"""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import asdict
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+
+from rastrum.findings import Finding
+from rastrum.reading import Joined, PageReading
+from rastrum.report.engraving import Engraver
+from rastrum.report.items import grouped, printable
+
+
+def html_report(name: str, joined: Joined, readings: Iterable[PageReading]) -> str:
+    score = joined.score
+    engraver = Engraver(score)
+    places = dict.fromkeys((f.part, f.measure, f.staff) for f in joined.findings if f.part and f.measure)
+    engravings = [engraver.engrave(*place) for place in places]
+    positions: dict[object, int] = {place: index for index, place in enumerate(places)}
+    pictures = {reading.page: _data_url(reading.picture) for reading in readings if reading.picture}
+    items = [
+        [_entry(finding, joined, positions.get((finding.part, finding.measure, finding.staff))) for finding in item]
+        for item in grouped(joined.findings)
+    ]
+    data = {
+        "id": _digest(json.dumps([name, items])),  # ticks belong to one reading of one score
+        "items": items,
+        "engravings": engravings,
+        "pages": [asdict(page) | {"picture": pictures.get(page.page)} for page in joined.pages],
+        "parts": [{"id": part.id, "name": printable(part.name or part.id)} for part in score.parts],
+    }
+    script = _asset("report.js")
+    return jinja2.Template(_asset("report.html"), autoescape=True).render(
+        name=printable(name),
+        heading=" · ".join(printable(text) for text in (score.title, score.composer) if text),
+        sizes=[(len(joined.pages), "page"), (len(score.parts), "part"), (len(score.bars), "bar")],
+        style=_asset("report.css"),
+        script=script,
+        script_digest=_digest(script),
+        glyphs="".join(engraver.glyphs.values()),
+        data=_for_script_element(data),
+    )
+
+
+def _entry(finding: Finding, joined: Joined, engraving: int | None) -> dict[str, Any]:
+    entry = {key: value for key, value in vars(finding).items() if value is not None and key != "cause"}
+    entry |= {key: printable(value) for key, value in entry.items() if isinstance(value, str)}
+    if finding.measure and finding.measure <= len(joined.score.bars):
+        entry["bar"] = joined.score.bars[finding.measure - 1].number
+    proposals = [printable(proposal) for proposal in finding.proposals]
+    return entry | {"doubt": round(float(finding.doubt), 2), "proposals": proposals, "engraving": engraving}
+
+
+def _for_script_element(data: object) -> str:
+    """JSON that cannot close its element or open a comment. Only those places are escaped, as SVG is full of `<`."""
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"))
+    return text.replace("</", "<\\/").replace("<!", "\\u003c!")
+
+
+def _data_url(picture: bytes) -> str:
+    kind = "webp" if picture.startswith(b"RIFF") else "png" if picture.startswith(b"\x89PNG") else "jpeg"
+    return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
+
+
+def _digest(text: str) -> str:
+    return base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+
+
+def _asset(name: str) -> str:
+    return (files("rastrum.report") / name).read_text("utf-8")
