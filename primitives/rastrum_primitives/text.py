@@ -1,0 +1,205 @@
+"""Text: the boxes of a text mask, and a line recogniser decoded by CTC (Graves et al. 2006)."""
+
+from __future__ import annotations
+
+import importlib.util
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+from scipy import ndimage
+
+LATIN = re.compile("[ -~¡«°»¿À-ÖØ-öø-ž‘’“”„–—♭♮♯]")
+HYPHENS = "-_–—"  # old plates set the hyphen of a lyric on the baseline
+INK = 96  # the grey level from which a pixel counts as ink
+
+# In heights of the ink of a crop.
+MARGIN = 0.12
+WORD_GAP = 0.7  # a wider gap always parts two words, and is shortened to this, because paper costs as much as ink
+LONGEST = 120  # the recogniser's attention is quadratic in the width, so a longer line is squeezed
+
+SQUEEZE = 0.7  # time is proportional to the width; the model starts to drop hyphens at 0.5, and letters at 0.4
+
+# In staff spaces.
+LOWEST_TEXT = 0.45
+NARROWEST_TEXT = 0.25
+
+
+class TextModelError(Exception):
+    """The recognition model is missing or unfit. The message names the file and the cause."""
+
+
+class Word(NamedTuple):
+    text: str
+    belief: float
+    left: int
+    right: int
+
+
+class _Letter(NamedTuple):
+    text: str
+    belief: float
+    x: int
+
+
+class _Model:
+    """A recogniser in PaddleOCR's form: a line of fixed height in, a distribution over letters for each frame out."""
+
+    def __init__(self, path: Path, latin: bool) -> None:
+        import onnxruntime  # slow to import, and a page may have no text
+
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.enable_mem_pattern = False  # every crop has its own width
+        options.log_severity_level = 4
+        try:
+            self.session: Any = onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])
+        except Exception as error:  # onnxruntime's errors share no narrower base
+            raise TextModelError(f"{path}: not a model that ONNX Runtime can load: {error}") from error
+        given, result = self.session.get_inputs()[0], self.session.get_outputs()[0]
+        if len(given.shape) != 4 or len(result.shape) != 3:
+            raise TextModelError(f"{path}: not a text recognition model")
+        self.input = given.name
+        self.height = given.shape[2] if isinstance(given.shape[2], int) else 48
+        letters = ["", *self._alphabet(path), " "]
+        if isinstance(result.shape[2], int) and result.shape[2] != len(letters):
+            raise TextModelError(
+                f"{path}: it tells {result.shape[2] - 2} characters, but {len(letters) - 2} are listed"
+            )
+        self.classes = np.array([i for i, c in enumerate(letters) if not (latin and c) or LATIN.fullmatch(c)])
+        self.letters = [letters[i] for i in self.classes]
+
+    def _alphabet(self, path: Path) -> list[str]:
+        listed: str | None = self.session.get_modelmeta().custom_metadata_map.get("character")
+        if listed is None:
+            beside = path.with_suffix(".txt")
+            try:
+                listed = beside.read_text("utf-8")
+            except (OSError, UnicodeDecodeError) as error:
+                raise TextModelError(f"{path}: it lists no characters, and {beside} cannot be read: {error}") from error
+        return listed.removesuffix("\n").split("\n")
+
+    def frames(self, line: NDArray[np.uint8]) -> NDArray[np.float32]:
+        width = min(line.shape[1] / line.shape[0] * SQUEEZE, LONGEST) * self.height
+        size = (8 * max(3, round(width / 8)), self.height)
+        ink = np.asarray(Image.fromarray(line).resize(size, Image.Resampling.BILINEAR), np.float32)
+        planes = np.repeat((1 - ink / np.float32(127.5))[None, None], 3, axis=1)
+        frames: NDArray[np.float32] = self.session.run(None, {self.input: planes})[0][0][:, self.classes]
+        return frames
+
+
+class TextReader:
+    """Reads crops of one line, with ink 255 and paper 0. The model is loaded for the first crop that has ink.
+
+    `models` is a folder with a recognition model for another script. Without it, only Latin letters are read.
+    """
+
+    def __init__(self, models: Path | None = None) -> None:
+        self.path = _recogniser_in(models or _shipped_models())
+        self._latin = models is None
+
+    @cached_property
+    def _model(self) -> _Model:
+        return _Model(self.path, self._latin)
+
+    def read(self, ink: NDArray[np.uint8]) -> tuple[str, float]:
+        """The text of the whole crop, and a belief from 0 to 1."""
+        letters = self._letters(ink)
+        return " ".join("".join(letter.text for letter in letters).split()), _belief(letters)
+
+    def read_words(self, ink: NDArray[np.uint8]) -> list[Word]:
+        """Each word or syllable, with its columns in the crop. A syllable keeps the hyphen after it, as "-"."""
+        runs: list[list[_Letter]] = [[]]
+        hyphenated = set()
+        for letter in self._letters(ink):
+            if letter.text != " " and letter.text not in HYPHENS:
+                runs[-1].append(letter)
+                continue
+            if runs[-1]:
+                runs.append([])
+            if letter.text != " ":
+                hyphenated.add(len(runs) - 2)
+        blots = [slice(*run) for run in _runs((ink >= INK).any(axis=0))]
+        words = []
+        for index, run in enumerate(runs):
+            if run:
+                text = "".join(letter.text for letter in run) + "-" * (index in hyphenated)
+                words.append(Word(text, _belief(run), *_extent(run, blots, ink.shape[0])))
+        return words
+
+    def _letters(self, ink: NDArray[np.uint8]) -> list[_Letter]:
+        rows = np.flatnonzero((ink >= INK).any(axis=1))
+        if not rows.size:
+            return []
+        ink = ink[rows[0] : rows[-1] + 1]
+        height = max(ink.shape[0], 6)
+        inked = (ink >= INK).any(axis=0)
+        first, last = np.flatnonzero(inked)[[0, -1]]
+        near = ndimage.maximum_filter1d(inked, 2 * round(WORD_GAP * height / 2) + 1)
+        columns = first + np.flatnonzero(near[first : last + 1])
+        margin = round(MARGIN * height)
+        line = np.pad(ink[:, columns], ((margin, margin), (2 * margin, 2 * margin)))
+        columns = np.pad(columns, 2 * margin, mode="edge")
+
+        frames = self._model.frames(line)
+        best = frames.argmax(axis=1)
+        letters: list[_Letter] = []
+        for frame in np.flatnonzero((best != 0) & (np.diff(best, prepend=0) != 0)):
+            x = int(columns[int((frame + 0.5) * len(columns) / len(frames))])
+            if letters and not near[letters[-1].x : x].all():
+                letters.append(_Letter(" ", 1.0, x))
+            letters.append(_Letter(self._model.letters[best[frame]], float(frames[frame, best[frame]]), x))
+        return letters
+
+
+def _runs(flags: Any) -> list[tuple[int, int]]:
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _belief(letters: list[_Letter]) -> float:
+    beliefs = [letter.belief for letter in letters if letter.text != " "]
+    return sum(beliefs) / len(beliefs) if beliefs else 0.0
+
+
+def _extent(run: list[_Letter], blots: list[slice], reach: int) -> tuple[int, int]:
+    """A frame points somewhere into its letter; the nearest run of inked columns gives the edge."""
+
+    def blot_at(x: int) -> slice:
+        return min(blots, key=lambda blot: max(blot.start - x, x + 1 - blot.stop))
+
+    left = max(blot_at(run[0].x).start, run[0].x - reach // 2)
+    return left, max(left + 1, min(blot_at(run[-1].x).stop, run[-1].x + reach // 2))
+
+
+def _shipped_models() -> Path:
+    spec = importlib.util.find_spec("rapidocr")  # importing it would load OpenCV
+    if spec is None or spec.origin is None:
+        raise TextModelError("rapidocr, which holds the text model, is not installed")
+    return Path(spec.origin).parent / "models"
+
+
+def _recogniser_in(folder: Path) -> Path:
+    models = sorted(folder.glob("*.onnx"))
+    if len(models) > 1:
+        models = [model for model in models if "rec" in model.stem.lower()]
+    if len(models) != 1:
+        raise TextModelError(
+            f"{folder}: expected one .onnx file, or one with 'rec' in its name, and found {len(models)}"
+        )
+    return models[0]
+
+
+def text_regions(mask: NDArray[np.bool_], unit: int) -> list[tuple[int, int, int, int]]:
+    """Left, top, right and bottom (exclusive) of each blob large enough for a letter; `unit` is a staff space."""
+    boxes = []
+    # Most rows hold no text, so only the bands that do are labelled.
+    for top, bottom in _runs(mask.any(axis=1)):
+        for rows, columns in ndimage.find_objects(ndimage.label(mask[top:bottom])[0]):
+            if rows.stop - rows.start >= LOWEST_TEXT * unit and columns.stop - columns.start >= NARROWEST_TEXT * unit:
+                boxes.append((columns.start, top + rows.start, columns.stop, top + rows.stop))
+    return boxes

@@ -1,0 +1,61 @@
+import numpy as np
+import pypdfium2
+import pytest
+
+from rastrum_primitives.text import TextModelError, TextReader, text_regions
+
+
+@pytest.fixture(scope="module")
+def reader():
+    return TextReader()
+
+
+def printed(*placed):
+    """A line in Times at 24 px, from pairs of x and text."""
+    stream = b" ".join(b"BT /F 24 Tf %d 12 Td (%s) Tj ET" % (x, text.encode("cp1252")) for x, text in placed)
+    font = b"<</Type/Font/Subtype/Type1/BaseFont/Times-Roman/Encoding/WinAnsiEncoding>>"
+    pdf = (
+        b"%%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n2 0 obj<</Type/Pages/Kids[3 0 R]/Count 1>>endobj\n"
+        b"3 0 obj<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 40]/Contents 4 0 R/Resources<</Font<</F %s>>>>>>endobj\n"
+        b"4 0 obj<</Length %d>>stream\n%s\nendstream endobj\ntrailer<</Root 1 0 R>>" % (font, len(stream), stream)
+    )
+    return 255 - np.asarray(pypdfium2.PdfDocument(pdf)[0].render().to_pil().convert("L"))
+
+
+@pytest.mark.parametrize("text", ["Träume", "Kontrabaß", "Allegro modéré", "Op. 13"])
+def test_reads_accents_and_digits(reader, text):
+    found, belief = reader.read(printed((10, text)))
+    assert found == text
+    assert belief > 0.8
+
+
+def test_syllables_keep_their_hyphens_and_places(reader):
+    words = reader.read_words(printed((20, "Früh"), (120, "-"), (200, "ling"), (400, "kom-me")))
+    assert [word.text for word in words] == ["Früh-", "ling", "kom-", "me"]
+    assert [word.left for word in words] == pytest.approx([20, 200, 400, 451], abs=8)
+    assert words[0].right == pytest.approx(66, abs=8)
+
+
+def test_paper_and_specks(reader):
+    for shape in ((20, 50), (0, 0)):
+        assert reader.read_words(np.zeros(shape, np.uint8)) == []
+        assert reader.read(np.zeros(shape, np.uint8)) == ("", 0.0)
+    assert len(reader.read(np.full((1, 1), 255, np.uint8))[0]) <= 1
+
+
+def test_a_folder_of_models(reader, tmp_path):
+    with pytest.raises(TextModelError, match="found 0"):
+        TextReader(tmp_path)
+    model = tmp_path / "mine.onnx"
+    model.write_text("not a model")
+    with pytest.raises(TextModelError, match=r"mine\.onnx"):
+        TextReader(tmp_path).read(printed((10, "dolce")))
+    model.write_bytes(reader.path.read_bytes())
+    assert TextReader(tmp_path).read(printed((10, "dolce")))[0] == "dolce"
+
+
+def test_regions_leave_out_specks():
+    mask = np.zeros((60, 100), bool)
+    mask[0:12, 5:40] = mask[4:14, 50:100] = mask[50:60, 0:9] = mask[30:32, 30:32] = True
+    assert text_regions(mask, 10) == [(5, 0, 40, 12), (50, 4, 100, 14), (0, 50, 9, 60)]
+    assert text_regions(np.zeros((5, 5), bool), 10) == []
