@@ -114,6 +114,7 @@ def test_a_misread_number_does_not_empty_the_second_violins():
 
 def test_bare_numerals_take_the_name_of_their_neighbour():
     assert homes(assign(FULL, f"I: G2; Fl. II: G2; III: G2; {STRINGS}")) == "0 0 1 11 12 13 14 15"
+    assert len(assign(FULL, f"I: G2; Fl. II: G2; II: G2; {STRINGS}").parts) == 16
 
 
 def test_changed_order():

@@ -170,7 +170,10 @@ def _borrow_name(staves: Sequence[Staff], index: int) -> Label:
     label = staves[index].label
     for step in (-1, 1):
         players = staves[index + step].label.players if 0 <= index + step < len(staves) else ()
-        if players and players[0].numbers and step * (min(players[0].numbers) - min(label.numbers)) > 0:
+        if not players or not players[0].numbers:
+            continue
+        own, theirs = min(label.numbers), min(players[0].numbers)
+        if own < theirs if step == 1 else own >= max(theirs, 2):  # equal where III was read as II
             return Label(label.text, (replace(players[0], numbers=label.numbers),))
     return label
 
