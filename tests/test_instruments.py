@@ -51,6 +51,7 @@ INSTRUMENTS = Instruments([TABLE])
         ("PIANOFORTE.", [("piano",)]),
         ("T", [("tenor",)]),
         ("Févronia.", []),
+        ("II", []),
         ("", []),
     ],
 )

@@ -138,7 +138,7 @@ class Instruments:
             yield _Phrase(0, 1, 0.1)  # "2 Flauti" counts the players
         elif numbers := _numeral(words[start]):
             # At the start, "VI." is more likely "Vl.".
-            yield _Phrase(start, start + 1, len(word) + 0.1 if start else 0.2, numbers=numbers)
+            yield _Phrase(start, start + 1, len(word) + 0.1 if start or word[0] != "v" else 0.2, numbers=numbers)
         yield from self._key_phrases(words, start, bracketed)
         yield from self._name_phrases(words, start)
 
