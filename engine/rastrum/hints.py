@@ -138,7 +138,7 @@ class _Checker:
         if not isinstance(document, dict):
             self.faults.append((line_of(document), f"a hint file holds `format: {FORMAT}`, then `parts:` or `signs:`"))
             return Hints()
-        if "format" not in document:
+        if document.get("format") is None:
             self.faults.append((line_of(document), f"the line `format: {FORMAT}` is missing"))
         elif str(document["format"]) != str(FORMAT):
             cause = f"format {document['format']!r} is unknown; this version of Rastrum reads format {FORMAT}"

@@ -23,8 +23,11 @@ BLANK = "\u2800"
 UNKNOWN = lookup.symbols["basic_exception"]  # what music21 itself writes for a sign that it lacks
 
 # The marks that music21 transcribes, by the start of their paths.
-_HELD = ("tuplet", "slur", "words", "fermata", "dynamics/", "technical/fingering", "technical/up-", "technical/down-")
-_HELD += tuple(f"articulations/{name}" for name in ("accent", "staccat", "tenuto", "detached-legato"))
+_HELD = (
+    *("tuplet", "slur", "words", "fermata", "dynamics/"),
+    *(f"technical/{name}" for name in ("fingering", "up-bow", "down-bow")),
+    *(f"articulations/{name}" for name in ("accent", "staccat", "tenuto", "detached-legato")),
+)
 
 
 def write_braille(score: Score, losses: Counter[str]) -> bytes:

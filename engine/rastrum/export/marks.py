@@ -14,11 +14,11 @@ MAX_OVERLAP = 16  # MusicXML numbers spans from 1 to 16
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
 
 # What MusicXML allows below <direction-type> and not below <notations>.
-DIRECTIONS = frozenset(
-    "accordion-registration bracket coda damp damp-all dashes eyeglasses harp-pedals image metronome octave-shift "
-    "other-direction pedal percussion principal-voice rehearsal scordatura segno staff-divide string-mute symbol "
-    "wedge words".split()
-)
+DIRECTIONS = {
+    "accordion-registration", "bracket", "coda", "damp", "damp-all", "dashes", "eyeglasses", "harp-pedals", "image",
+    "metronome", "octave-shift", "other-direction", "pedal", "percussion", "principal-voice", "rehearsal",
+    "scordatura", "segno", "staff-divide", "string-mute", "symbol", "wedge", "words",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class MarkWriter:
             self.spans[mark.span].append(_End(element, place, self.written))
 
     def finish(self) -> None:
-        holders: dict[tuple[str, int], list[_End]] = {}
+        taken_until: dict[tuple[str, int], int] = {}  # readers pair ends by their order in the file, not in time
         for ends in self.spans.values():
             tag = str(ends[0].element.tag)
             in_time = sorted(ends, key=lambda end: (end.place.bar, end.place.onset, end.element.get("type") == "stop"))
@@ -65,14 +65,16 @@ class MarkWriter:
                 self._drop(ends, f"a {tag} with one end missing is left out")
                 continue
             numbers = range(1, MAX_OVERLAP + 1)
-            number = next((n for n in numbers if _is_over(holders.get((tag, n)), ends[0])), None)
+            number = next((n for n in numbers if taken_until.get((tag, n), 0) < ends[0].order), None)
             if number is None:
                 self._drop(ends, f"a {tag} is left out where more than {MAX_OVERLAP} overlap")
                 continue
-            holders[tag, number] = ends
+            taken_until[tag, number] = ends[-1].order
             for end in ends:
                 kind = "start" if end is in_time[0] else "stop" if end is in_time[-1] else "continue"
                 end.element.set("type", end.element.get("type", kind))
+                if tag == "octave-shift":  # without a size at both ends, MuseScore 3 moves the notes by an octave
+                    end.element.set("size", in_time[0].element.get("size", "8"))
                 if (tag, number) != ("pedal", 1):  # 1 is the default, and MuseScore 3's schema has no number here
                     end.element.set("number", str(number))
 
@@ -81,14 +83,6 @@ class MarkWriter:
         self.losses[loss] += 1
         for end in ends:
             _prune(end.element)
-
-
-def _is_over(span: list[_End] | None, start: _End) -> bool:
-    """Whether a span has ended before `start`, both in the file and in time."""
-    if span is None:
-        return True
-    same_voice = all(end.place.voice == start.place.voice for end in span if end.place.bar == start.place.bar)
-    return span[-1].order < start.order and same_voice
 
 
 def _prune(element: Element) -> None:

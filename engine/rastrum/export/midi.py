@@ -105,7 +105,9 @@ def _tones(part: Part, timeline: list[tuple[int, Fraction]], losses: Counter[str
                 if not 0 <= key < 128:
                     losses["a note outside MIDI's range is left out"] += 1
                     continue
-                tone = Tone(start, end, *((SNARE_DRUM, None) if note.unpitched else (key, bend)), velocity)
+                tone = Tone(start, end, key, bend, velocity)
+                if note.unpitched:
+                    tone.key, tone.bend = SNARE_DRUM, None
                 if note.tie_stop and (earlier := held.pop((tone.key, tone.bend, start), None)):
                     tone, earlier.end = earlier, end
                 else:
@@ -129,7 +131,7 @@ def _dynamics(part: Part, timeline: list[tuple[int, Fraction]]) -> list[tuple[Fr
 
 
 def _routes(parts: list[Part], tones: list[list[Tone]], losses: Counter[str]) -> dict[tuple[int, int | None], Route]:
-    """A bend moves a whole channel, so each bend of a part has its own. Like instruments share when channels run out."""
+    """A bend moves a whole channel, so each bend of a part has its own. Like instruments share if channels run out."""
     needs = sorted({(number, t.bend) for number, played in enumerate(tones) for t in played if t.bend is not None})
     share = len(needs) > len(CHANNELS)
     routes: dict[tuple[int, int | None], Route] = {(number, None): (0, DRUM_CHANNEL) for number in range(len(parts))}

@@ -9,8 +9,8 @@ from rastrum.export.marks import DIRECTIONS, MarkWriter, Place
 from rastrum.export.voices import ZERO, Slot
 from rastrum.music.model import Direction, Note
 
-_TYPE_NAMES = "maxima long breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th".split()
-_TYPES = {Fraction(32, 2**halvings): name for halvings, name in enumerate(_TYPE_NAMES)}
+_TYPE_NAMES = ["maxima", "long", "breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th"]
+_TYPES = {Fraction(32, 2**halvings): name for halvings, name in enumerate([*_TYPE_NAMES, "256th", "512th", "1024th"])}
 _ON_EVERY_NOTE = ("arpeggiate",)
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def to_music21(score: Score) -> music21.stream.Score:
     from music21.musicxml.xmlToM21 import MusicXMLImporter
 
-    importer = MusicXMLImporter()
+    importer = MusicXMLImporter()  # type: ignore[no-untyped-call]
     importer.xmlText = write_musicxml(score, Counter()).decode()
-    importer.parseXMLText()
+    importer.parseXMLText()  # type: ignore[no-untyped-call]
     return importer.stream

@@ -25,13 +25,13 @@ _OPTIONS = {
     "svgFormatRaw": True,
     "svgRemoveXlink": True,
     "smuflTextFont": "none",
-    "mnumInterval": 1000,
     "pageMarginTop": 10,
     "pageMarginBottom": 10,
     "pageMarginLeft": 30,
     "pageMarginRight": 10,
 }
 _SHAPES = {"g", "path", "use", "polygon", "polyline", "ellipse", "rect", "text", "tspan"}
+_UNWANTED = {"placeholder", "mNum"}
 _ITALIC = {"dir", "dynam"}
 
 Sign = TypeVar("Sign")
@@ -68,7 +68,9 @@ class Engraver:
         shift = staves[0] - 1
         measure = Measure(
             [
-                replace(event, staff=event.staff - shift, notes=[replace(n, staff=n.staff - shift) for n in event.notes])
+                replace(
+                    event, staff=event.staff - shift, notes=[replace(n, staff=n.staff - shift) for n in event.notes]
+                )
                 for event in source.events
                 if event.staff in staves
             ],
@@ -116,7 +118,7 @@ def _glyph_name(reference: str) -> str:
 def _move_shapes(source: Element, target: Element) -> None:
     for child in list(source):
         kinds = child.get("class", "").split()
-        if child.tag not in _SHAPES or "placeholder" in kinds or child.get("visibility") == "hidden":
+        if child.tag not in _SHAPES or _UNWANTED.intersection(kinds) or child.get("visibility") == "hidden":
             continue
         if child.tag != "g":
             if child.tag == "use":

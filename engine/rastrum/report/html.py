@@ -20,27 +20,15 @@ from rastrum.reading import Joined, PageReading
 from rastrum.report.engraving import Engraver
 from rastrum.report.items import grouped, printable
 
+_DATA_ELEMENT = '<script id="data" type="application/json">'
+
 
 def html_report(name: str, joined: Joined, readings: Iterable[PageReading]) -> str:
     score = joined.score
     engraver = Engraver(score)
-    places = dict.fromkeys((f.part, f.measure, f.staff) for f in joined.findings if f.part and f.measure)
-    engravings = [engraver.engrave(*place) for place in places]
-    positions: dict[object, int] = {place: index for index, place in enumerate(places)}
-    pictures = {reading.page: _data_url(reading.picture) for reading in readings if reading.picture}
-    items = [
-        [_entry(finding, joined, positions.get((finding.part, finding.measure, finding.staff))) for finding in item]
-        for item in grouped(joined.findings)
-    ]
-    data = {
-        "id": _digest(json.dumps([name, items])),  # ticks belong to one reading of one score
-        "items": items,
-        "engravings": engravings,
-        "pages": [asdict(page) | {"picture": pictures.get(page.page)} for page in joined.pages],
-        "parts": [{"id": part.id, "name": printable(part.name or part.id)} for part in score.parts],
-    }
+    data = _for_script_element(_data(name, joined, readings, engraver))
     script = _asset("report.js")
-    return jinja2.Template(_asset("report.html"), autoescape=True).render(
+    frame: str = jinja2.Template(_asset("report.html"), autoescape=True).render(
         name=printable(name),
         heading=" · ".join(printable(text) for text in (score.title, score.composer) if text),
         sizes=[(len(joined.pages), "page"), (len(score.parts), "part"), (len(score.bars), "bar")],
@@ -48,8 +36,27 @@ def html_report(name: str, joined: Joined, readings: Iterable[PageReading]) -> s
         script=script,
         script_digest=_digest(script),
         glyphs="".join(engraver.glyphs.values()),
-        data=_for_script_element(data),
     )
+    # A long score's data is tens of megabytes. It is copied once, into ASCII text, which takes one byte a character.
+    before, opening, after = frame.encode("ascii", "xmlcharrefreplace").decode().partition(_DATA_ELEMENT)
+    return "".join([before, opening, *data, after])
+
+
+def _data(name: str, joined: Joined, readings: Iterable[PageReading], engraver: Engraver) -> dict[str, Any]:
+    places = dict.fromkeys((f.part, f.measure, f.staff) for f in joined.findings if f.part and f.measure)
+    positions: dict[object, int] = {place: index for index, place in enumerate(places)}
+    pictures = {reading.page: _data_url(reading.picture) for reading in readings if reading.picture}
+    items = [
+        [_entry(finding, joined, positions.get((finding.part, finding.measure, finding.staff))) for finding in item]
+        for item in grouped(joined.findings)
+    ]
+    return {
+        "id": _digest(json.dumps([name, items])),  # ticks belong to one reading of one score
+        "items": items,
+        "engravings": [engraver.engrave(*place) for place in places],
+        "pages": [asdict(page) | {"picture": pictures.get(page.page)} for page in joined.pages],
+        "parts": [{"id": part.id, "name": printable(part.name or part.id)} for part in joined.score.parts],
+    }
 
 
 def _entry(finding: Finding, joined: Joined, engraving: int | None) -> dict[str, Any]:
@@ -61,10 +68,10 @@ def _entry(finding: Finding, joined: Joined, engraving: int | None) -> dict[str,
     return entry | {"doubt": round(float(finding.doubt), 2), "proposals": proposals, "engraving": engraving}
 
 
-def _for_script_element(data: object) -> str:
-    """JSON that cannot close its element or open a comment. Only those places are escaped, as SVG is full of `<`."""
-    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"))
-    return text.replace("</", "<\\/").replace("<!", "\\u003c!")
+def _for_script_element(data: object) -> list[str]:
+    """JSON in pieces that cannot close their element or open a comment. SVG is too full of `<` to escape them all."""
+    pieces = json.JSONEncoder(separators=(",", ":")).iterencode(data)
+    return [piece.replace("</", "<\\/").replace("<!", "\\u003c!") for piece in pieces]
 
 
 def _data_url(picture: bytes) -> str:

@@ -1,7 +1,9 @@
 "use strict";
+// This file is ASCII: the report writes other characters as HTML references, which a script does not resolve.
 
 const BATCH = 25; // cards in the document at one time
 const STAFF_SCALE = 0.055; // pixels for each unit of an engraving, which gives a staff space of 10
+const DOT = " \u00b7 ";
 
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
@@ -128,11 +130,12 @@ function drawCard(item) {
   const finding = item.shown;
   const card = byId("card").content.firstElementChild.cloneNode(true);
   const where = `page ${finding.page}` + (finding.system ? `, system ${finding.system}` : "");
-  const doubt = isOpen(item) && `${Math.round(finding.doubt * 100)}% doubt`;
+  const greatest = item.findings.reduce((most, other) => Math.max(most, other.doubt), 0);
+  const doubt = isOpen(item) && `${Math.round(greatest * 100)}% doubt`;
   card.className = stateOf(item);
   card.querySelector(".rank").textContent = item.rank;
   card.querySelector("h2").textContent = finding.message;
-  card.querySelector(".facts").textContent = [finding.status, finding.check, where, doubt].filter(Boolean).join(" · ");
+  card.querySelector(".facts").textContent = [finding.status, finding.check, where, doubt].filter(Boolean).join(DOT);
   for (const [selector, picture] of [[".scan", crop(finding)], [".read", engraving(finding)]]) {
     if (picture) card.querySelector(selector).append(picture);
     else card.querySelector(selector).remove();
@@ -150,7 +153,7 @@ function drawBatch() {
   const cards = listed.slice(first, first + BATCH).map(drawCard);
   const nothing = items.length ? "No finding matches these filters." : "No findings: every check passed.";
   byId("cards").replaceChildren(...(cards.length ? cards : [element("p", { className: "empty" }, nothing)]));
-  byId("range").textContent = cards.length ? `${first + 1}–${first + cards.length} of ${listed.length}` : "0 of 0";
+  byId("range").textContent = cards.length ? `${first + 1}\u2013${first + cards.length} of ${listed.length}` : "0 of 0";
   byId("earlier").disabled = first === 0;
   byId("later").disabled = first + BATCH >= listed.length;
 }
@@ -252,7 +255,7 @@ function drawTally() {
   const done = open.filter((item) => ticks.has(item.rank)).length;
   const failed = data.pages.filter((page) => page.status === "failed").length;
   const counts = [`${done} of ${open.length} open findings ticked off`, `${items.length - open.length} repaired`];
-  byId("tally").textContent = [...counts, ...(failed ? [`${failed} of the pages failed`] : [])].join(" · ");
+  byId("tally").textContent = [...counts, ...(failed ? [`${failed} of the pages failed`] : [])].join(DOT);
   Object.assign(byId("progress"), { max: open.length || 1, value: open.length ? done : 1 });
 }
 
@@ -294,7 +297,7 @@ for (const check of new Set(findings.map((finding) => finding.check).sort())) by
 for (const page of data.pages) {
   const open = items.filter((item) => isOpen(item) && item.findings.some((f) => f.page === page.page)).length;
   const note = page.status === "read" ? `${open} open` : page.status;
-  byId("page").add(new Option(`Page ${page.page} · ${note}`, page.page));
+  byId("page").add(new Option(`Page ${page.page}${DOT}${note}`, page.page));
 }
 drawTally();
 filter();

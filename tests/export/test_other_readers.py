@@ -1,0 +1,88 @@
+"""MuseScore, music21 and Verovio open what is written, however wrong its bars are."""
+
+import os
+import shutil
+import subprocess
+from collections import Counter
+from fractions import Fraction as F
+
+import pytest
+from lxml import etree
+from sample_scores import faulty_score, note, notes_in, notes_of, rare_score, tune
+
+from rastrum.export import render, to_music21
+from rastrum.music.model import Score
+
+SCORES = {"rare": rare_score(), **{f"seed {seed}": faulty_score(seed) for seed in range(6)}}
+needs_musescore = pytest.mark.skipif(not shutil.which("musescore3"), reason="MuseScore 3 is not installed")
+
+
+def musescore(score, folder, output):
+    data = render(score, "musicxml")[0]
+    (folder / "score.musicxml").write_bytes(data)
+    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(folder)}
+    command = ["musescore3", "-o", output, "score.musicxml"]
+    run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300, check=False)
+    assert run.returncode == 0, run.stderr[-2000:]
+    # MuseScore 3 checks against an older schema, which numbers spans only up to 6.
+    assert "not a valid MusicXML" not in run.stderr or b'<slur type="start" number="7"' in data
+    return (folder / output).read_bytes()
+
+
+@needs_musescore
+@pytest.mark.parametrize("score", [faulty_score(2, bars=40), rare_score(), Score()], ids=["faulty", "rare", "empty"])
+def test_musescore_finds_no_corruption(score, tmp_path):
+    assert b'"result":0' in musescore(score, tmp_path, "check.mlog")
+
+
+@needs_musescore
+def test_musescore_keeps_every_note_in_its_bar(tmp_path):
+    def placed(notes):
+        return Counter((part, bar) for part, bar, *_ in notes.elements())
+
+    score = faulty_score(3, bars=20)
+    assert placed(notes_in(musescore(score, tmp_path, "again.musicxml"))) == placed(notes_of(score))
+
+
+@pytest.mark.parametrize("name", SCORES)
+def test_music21_reads_the_same_notes_and_keeps_the_parts_together(name):
+    staves = [list(staff.getElementsByClass("Measure")) for staff in to_music21(SCORES[name]).parts]
+    assert len({tuple(measure.offset for measure in staff) for staff in staves}) == 1
+    found = Counter(
+        (index, F(event.getOffsetInHierarchy(measure)), F(event.quarterLength), pitch.ps)
+        for staff in staves
+        for index, measure in enumerate(staff)
+        for event in measure.recurse().notes
+        for pitch in event.pitches
+        if event.quarterLength
+    )
+    assert found == Counter(key[1:5] for key in notes_of(SCORES[name]).elements())
+
+
+@pytest.mark.parametrize("name", SCORES)
+def test_verovio_keeps_every_note_in_the_mei(name):
+    measures = [measure for part in SCORES[name].parts for measure in part.measures if not measure.repeats_bar]
+    notes = etree.fromstring(render(SCORES[name], "mei")[0]).findall(".//{*}note")
+    assert len(notes) == sum(len(event.notes) for measure in measures for event in measure.events)
+
+
+def test_braille_gives_the_notes_of_a_tune():
+    data, warnings = render(tune([note(0, 1, "C5"), note(1, 1, "D5"), note(2, 2, "E5")]), "braille")
+    assert data.decode().startswith("⠠⠋⠇⠥⠞⠑\n")
+    assert "⠨⠹⠱⠏" in data.decode()  # fifth octave, quarter C, quarter D, half E
+    assert warnings == []
+
+
+def test_braille_breaks_a_voice_that_is_longer_than_a_line():
+    run = [note(F(n, 16), F(1, 16), "CD"[n % 2] + "5") for n in range(64)]
+    data, warnings = render(tune([*run, note(0, 4, "C4", voice=2)]), "braille")
+    assert data.decode().count("⠹⠱") == 32
+    assert warnings == []
+
+
+@pytest.mark.parametrize("name", ["rare", "seed 0", "seed 1"])
+def test_braille_names_what_it_leaves_out_and_prints_nothing(name, capsys):
+    data, warnings = render(SCORES[name], "braille")
+    assert all(cell == "\n" or "\u2800" <= cell <= "\u283f" for cell in data.decode())
+    assert "tremolo" in warnings[0]
+    assert capsys.readouterr() == ("", "")
