@@ -24,7 +24,7 @@ def flatten(grey: Grey) -> Grey | None:
     if min(sample.shape) < BLOCK_SAMPLES:
         return None
     dark, middle, light = _block_levels(sample)
-    busy = light - dark > 0.4 * (light - dark).max()
+    busy = light - dark > 0.2 * (light - dark).max()
     shades = np.arange(256, dtype=np.float32)
     if np.sign(light + dark - 2 * middle)[busy].sum() > 0:  # most of a written block is paper, and here that is dark
         shades = 255 - shades
@@ -33,7 +33,10 @@ def flatten(grey: Grey) -> Grey | None:
     paper = ndimage.grey_closing(light, size=5, mode="nearest")
     gain = (255 / np.maximum(paper, max(DEEPEST_SHADOW * paper.max(), 1))).astype(np.float32)
     darkness = _relight(sample, shades, gain, BLOCK_SAMPLES, np.arange(256, dtype=np.uint8))
-    written = np.kron(busy, np.ones((BLOCK_SAMPLES, BLOCK_SAMPLES), bool))[: len(sample), : sample.shape[1]]
+    inner = busy & (ndimage.minimum_filter(paper, 3) > DEEPEST_SHADOW * paper.max())  # a black border is not ink
+    written = np.kron(inner if inner.any() else busy, np.ones((BLOCK_SAMPLES, BLOCK_SAMPLES), bool))[
+        : len(sample), : sample.shape[1]
+    ]
     stretch = _stretch(np.bincount(darkness[written], minlength=256))
     if stretch is None:
         return None

@@ -6,11 +6,13 @@ import ctypes
 import io
 import math
 import os
+import re
 import stat
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -18,7 +20,7 @@ import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as pdfium_c
 from numpy.typing import NDArray
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import Image, ImageOps, ImageSequence, UnidentifiedImageError
 
 MAX_PIXELS = 300_000_000  # A3 at 1200 dpi has 278 million
 MAX_PAGES = 10_000
@@ -27,7 +29,7 @@ SCAN_COVER = 0.1  # images that cover less of a PDF page are decoration
 DRAWN_PATHS = 100  # with more paths than this, a page is drawn, whatever lies behind it
 # Decoders that run no other program. Only TIFF has pages: the frames of the others are previews or animation.
 FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "JPEG2000", "BMP", "GIF", "PPM")
-SUFFIXES = {f".{name}" for name in "pdf png jpg jpeg tif tiff webp jp2 j2k jpx bmp gif pbm pgm ppm".split()}
+SUFFIXES = re.compile(r"\.(pdf|png|jpe?g|tiff?|webp|jp[2x]|j2k|bmp|gif|p[bgp]m)", re.IGNORECASE)
 SIGNATURES = (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"\0\0\0\x0cjP")
 
 Source = str | Path | bytes  # a file's name, or its content
@@ -93,7 +95,7 @@ def extract_page(path: Path, number: int) -> bytes:
 
 def looks_like_pages(path: Path) -> bool:
     """Whether a file in a folder is meant to be read, by its name or its first bytes. It may still be damaged."""
-    if path.suffix.lower() in SUFFIXES:
+    if SUFFIXES.fullmatch(path.suffix):
         return True
     try:
         with _open(path) as file:
@@ -153,17 +155,13 @@ def _image(source: Source) -> Iterator[Image.Image]:
 def _frames(image: Image.Image) -> int:
     if image.format != "TIFF":
         return 1
-    try:
-        image.seek(MAX_PAGES)
-    except EOFError:
-        return int(getattr(image, "n_frames", 1))
-    return MAX_PAGES + 1
+    return sum(1 for _ in islice(ImageSequence.Iterator(image), MAX_PAGES + 1))
 
 
 def _pixel_shape(image: Image.Image) -> float:
     """A pixel's height over its width: about 2 in a fax of normal resolution."""
-    across, down = image.info.get("dpi", (1, 1))
-    return float(across / down) if image.format == "TIFF" and down and 1.02 < across / down < 2.5 else 1
+    across, down = map(float, image.info.get("dpi", (1, 1)))
+    return across / down if image.format == "TIFF" and down and 1.02 < across / down < 2.5 else 1
 
 
 def _grey(image: Image.Image) -> NDArray[np.uint8]:

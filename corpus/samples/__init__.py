@@ -1,0 +1,1 @@
+"""A small full score, written for Rastrum, with its truth."""

@@ -1,0 +1,1 @@
+"""Many pages on many cores or machines, with nothing lost to a fault."""

@@ -1,0 +1,90 @@
+"""Hands pages out to a pool, a few at a time, and takes their readings back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from rastrum.batch.jobs import Failure, Packer
+from rastrum.batch.pool import LocalPool, Pool
+from rastrum.batch.resume import pack_reading
+from rastrum.inputs import Page
+from rastrum.page import PageTask, failed_page, read_page
+from rastrum.reading import PageReading
+from rastrum_primitives.pages import PageError, extract_page
+
+if TYPE_CHECKING:
+    from rastrum.grammar import Grammar
+
+HARD_LIMIT = 1.5  # times the time limit; by then a page that has not given up by itself is stopped
+
+
+@dataclass(frozen=True)
+class Reader:
+    """How pages are read."""
+
+    grammar: Grammar
+    text: bool
+    time_limit: float
+    read: Callable[[PageTask], PageReading] = read_page
+
+    def task(self, page: Page) -> PageTask:
+        return PageTask(page.path, page.number, page.place, self.grammar, self.text, self.time_limit)
+
+
+def open_pool(jobs: int | None, scheduler: str | None) -> Pool:
+    if scheduler is None:
+        return LocalPool(jobs)
+    from rastrum.batch.cluster import ClusterPool
+
+    return ClusterPool(scheduler, jobs)
+
+
+class Dispatcher:
+    """Callbacks run in the caller's thread, during `read` and `drain`."""
+
+    def __init__(self, pool: Pool, reader: Reader) -> None:
+        self._pool, self._reader, self._packer = pool, reader, Packer(reader.grammar)
+        self._pending: dict[Future[Any], Callable[[Any], None]] = {}
+
+    def read(self, page: Page, then: Callable[[bytes, bool], None]) -> None:
+        """`then` gets the packed reading, and whether the page failed."""
+
+        def deliver(answer: tuple[bytes, bool] | Failure) -> None:
+            if isinstance(answer, Failure):
+                answer = pack_reading(failed_page(page.place, answer.cause)), True
+            then(*answer)
+
+        if page.fault:
+            return deliver(Failure(page.fault))
+        while len(self._pending) > self._pool.width():  # one job waits, so that a free worker is not kept idle
+            self._collect()
+        task = self._reader.task(page)
+        if not self._pool.shares_disk:
+            try:
+                task = replace(task, source=extract_page(page.path, page.number), number=1)
+            except PageError as error:
+                return deliver(Failure(str(error)))
+        self.submit(deliver, HARD_LIMIT * task.time_limit, _read_packed, self._reader.read, task)
+
+    def submit(
+        self, then: Callable[[Any], None], limit: float, function: Callable[..., object], *given: object
+    ) -> None:
+        """`then` gets what the function returned, or a Failure."""
+        self._pending[self._pool.submit(self._packer.pack(function, *given), limit)] = then
+
+    def drain(self) -> None:
+        while self._pending:
+            self._pool.width()  # raises if no worker is left
+            self._collect()
+
+    def _collect(self) -> None:
+        for future in wait(self._pending, timeout=1, return_when=FIRST_COMPLETED).done:
+            self._pending.pop(future)(self._pool.result(future))
+
+
+def _read_packed(read: Callable[[PageTask], PageReading], task: PageTask) -> tuple[bytes, bool]:
+    reading = read(task)
+    return pack_reading(reading), reading.status == "failed"

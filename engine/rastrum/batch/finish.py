@@ -1,0 +1,84 @@
+"""The last job of a score: join its readings, and make its files."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from rastrum.batch.jobs import Failure
+from rastrum.batch.outcome import Outcome
+from rastrum.batch.resume import unpack_reading
+from rastrum.inputs import Book
+from rastrum.reading import Joined, PageReading
+
+if TYPE_CHECKING:
+    from rastrum.grammar import Grammar
+    from rastrum.hints import Hints
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What is made from the readings."""
+
+    hints: Hints | None = None
+    formats: tuple[str, ...] = ("musicxml",)
+    mark: bool = False
+
+
+def finish(book: Book, packed: list[bytes], grammar: Grammar, wishes: Wishes) -> tuple[Outcome, dict[str, bytes]]:
+    """The outcome, and the files by name. A format that fails costs only its file."""
+    # The process that only hands jobs out is spared these imports.
+    from rastrum.export import SUFFIXES, render
+    from rastrum.music.join import join
+    from rastrum.report import finding_lines, html_report, json_report
+
+    readings = [unpack_reading(page) for page in packed]
+    joined = join(readings, grammar, wishes.hints)
+    outcome = _outcome(book, readings, joined)
+    outcome.findings = finding_lines(book.name, joined.findings)
+
+    def score_as(format: str) -> bytes:
+        data, losses = render(joined.score, format, joined.findings if wishes.mark else ())
+        outcome.warnings += [f"{book.name}: {loss}" for loss in losses]
+        return data
+
+    makers: dict[str, Callable[[], bytes]] = {
+        **{SUFFIXES[format]: partial(score_as, format) for format in wishes.formats if joined.score.parts},
+        ".report.json": lambda: json_report(joined).encode(),
+        ".report.html": lambda: html_report(book.name, joined, readings).encode(),
+    }
+    files = {}
+    for suffix, make in makers.items():
+        try:
+            files[book.name + suffix] = make()
+        except Exception as error:
+            outcome.errors.append(f"{book.name}{suffix}: it cannot be made: {Failure.of(error).cause}")
+    outcome.files = list(files)
+    return outcome, files
+
+
+def page_errors(book: Book, readings: list[PageReading]) -> list[str]:
+    return [
+        f"{page.label}: {'; '.join(trouble['message'] for trouble in reading.troubles)}"
+        for page, reading in zip(book.pages, readings, strict=True)
+        if reading.status == "failed"
+    ]
+
+
+def _outcome(book: Book, readings: list[PageReading], joined: Joined) -> Outcome:
+    doubts = [finding for finding in joined.findings if finding.status == "open"]
+    statuses = [reading.status for reading in readings]
+    return Outcome(
+        book.name,
+        book.source,
+        pages=len(readings),
+        pages_read=statuses.count("read"),
+        bars=len(joined.score.bars) * sum(part.staves for part in joined.score.parts),
+        doubtful_bars=len({(doubt.part, doubt.staff, doubt.measure) for doubt in doubts if doubt.measure}),
+        open_findings=len(doubts),
+        repaired=len(joined.findings) - len(doubts),
+        warnings=[f"{p.label}: no music found" for p, s in zip(book.pages, statuses, strict=True) if s == "no music"],
+        errors=page_errors(book, readings),
+    )

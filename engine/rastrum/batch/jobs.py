@@ -1,0 +1,95 @@
+"""A job is a call packed as bytes. This module packs one, and is the worker process that runs them."""
+
+from __future__ import annotations
+
+import faulthandler
+import io
+import os
+import pickle
+import queue
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from rastrum.errors import RastrumError
+
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+)
+_shared: dict[bytes, Any] = {}
+
+
+@dataclass(frozen=True)
+class Failure:
+    """What a job gives in place of its result."""
+
+    cause: str
+
+    @classmethod
+    def of(cls, error: Exception) -> Failure:
+        if isinstance(error, RastrumError):
+            return cls(str(error))
+        if isinstance(error, MemoryError):
+            return cls("there is not enough memory")
+        if os.environ.get("RASTRUM_DEBUG"):
+            traceback.print_exception(error)
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        what = " ".join(f"{type(error).__name__}: {error}".split())
+        return cls(f"a fault in Rastrum ({what:.300}, at {Path(frame.filename).name}:{frame.lineno})")
+
+
+class Packer:
+    """Packs calls that all mention one costly object. A worker rebuilds that once, and keeps what it has compiled."""
+
+    def __init__(self, shared: object) -> None:
+        self._shared, self._pickled = shared, pickle.dumps(shared)
+
+    def pack(self, function: Callable[..., object], *arguments: object) -> bytes:
+        shared, pickled = self._shared, self._pickled
+
+        class Pickler(pickle.Pickler):
+            def reducer_override(self, item: object) -> Any:
+                return (_unpack_shared, (pickled,)) if item is shared else NotImplemented
+
+        job = io.BytesIO()
+        Pickler(job).dump((function, arguments))
+        return job.getvalue()
+
+
+def _unpack_shared(pickled: bytes) -> Any:
+    if pickled not in _shared:
+        _shared.clear()
+        _shared[pickled] = pickle.loads(pickled)
+    return _shared[pickled]
+
+
+def serve() -> None:
+    """Answer the jobs that come on standard input until it closes."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must not mix with the answers
+    jobs: queue.SimpleQueue[tuple[bytes, float]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(sys.stdin.buffer, jobs), daemon=True).start()
+    while True:
+        job, limit = jobs.get()
+        # This watchdog needs no interpreter lock, so it also ends a job that hangs in compiled code.
+        faulthandler.dump_traceback_later(limit, exit=True)
+        try:
+            function, arguments = pickle.loads(job)
+            answer = pickle.dumps(function(*arguments))
+        except Exception as error:
+            answer = pickle.dumps(Failure.of(error))
+        faulthandler.cancel_dump_traceback_later()
+        answers.write(answer)
+        answers.flush()
+
+
+def _listen(source: BinaryIO, jobs: queue.SimpleQueue[tuple[bytes, float]]) -> None:
+    try:
+        while True:
+            jobs.put(pickle.load(source))
+    finally:
+        os._exit(0)  # the parent has finished or died, and nobody waits for the job in hand

@@ -1,0 +1,135 @@
+"""Worker processes on this machine. Each has its own pipes, so one that dies or hangs costs only its job."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, Protocol
+
+from rastrum.batch.jobs import ONE_THREAD, Failure
+
+
+class Pool(Protocol):
+    shares_disk: bool
+
+    def width(self) -> int:
+        """How many jobs can run at once."""
+
+    def submit(self, job: bytes, limit: float) -> Future[Any]:
+        """Start a job that may take `limit` seconds."""
+
+    def result(self, future: Future[Any]) -> Any:
+        """What a finished job returned, or a Failure."""
+
+    def close(self) -> None: ...
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Worker:
+    """A fresh interpreter rather than a fork: it inherits no threads, and does not import the caller's script."""
+
+    def __init__(self) -> None:
+        self.log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `end`)
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", "from rastrum.batch.jobs import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=None if os.environ.get("RASTRUM_DEBUG") else self.log,
+            env={**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            start_new_session=True,  # Ctrl-C is for the parent alone
+        )
+
+    def ask(self, job: bytes, limit: float) -> Any:
+        assert self.process.stdin and self.process.stdout
+        self.log.seek(0)
+        self.log.truncate()
+        pickle.dump((job, limit), self.process.stdin)
+        self.process.stdin.flush()
+        return pickle.load(self.process.stdout)
+
+    def end(self) -> str:
+        """Returns how it ended, with its last words."""
+        with suppress(BrokenPipeError), self.process:
+            self.process.kill()
+        with self.log:
+            self.log.seek(0)
+            words = self.log.read().decode(errors="replace").strip().splitlines()[-1:]
+        status = self.process.returncode
+        return ": ".join([f"signal {-status}" if status < 0 else f"status {status}", *words])[:300]
+
+
+class Crew:
+    """Runs each caller's job on an idle worker, or on a new one."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._idle: list[_Worker] = []
+        self._busy: set[_Worker] = set()
+        self._dismissed = False
+
+    def run(self, job: bytes, limit: float) -> Any:
+        """A job whose worker dies is tried once more, because the cause may have been another job's memory."""
+        for _ in range(2):
+            with self._lock:
+                if self._dismissed:
+                    return Failure("the run was stopped")
+                try:
+                    worker = self._idle.pop() if self._idle else _Worker()
+                except OSError as error:
+                    return Failure(f"no worker process can be started ({error.strerror})")
+                self._busy.add(worker)
+            started = time.monotonic()
+            try:
+                answer = worker.ask(job, limit)
+            except (EOFError, OSError, pickle.UnpicklingError):
+                with self._lock:
+                    self._busy.remove(worker)
+                ending = worker.end()
+                if time.monotonic() - started >= limit:
+                    return Failure(f"it ran past the time limit, and was stopped after {limit:g} seconds")
+            else:
+                with self._lock:
+                    self._busy.remove(worker)
+                    self._idle.append(worker)
+                return answer
+        return Failure(f"its worker died twice ({ending})")
+
+    def dismiss(self) -> None:
+        with self._lock:
+            self._dismissed = True
+            for worker in self._busy:
+                worker.process.kill()
+            while self._idle:
+                self._idle.pop().end()
+
+
+class LocalPool:
+    shares_disk = True
+
+    def __init__(self, jobs: int | None) -> None:
+        self._width = jobs or cores()
+        self._crew, self._threads = Crew(), ThreadPoolExecutor(self._width)
+
+    def width(self) -> int:
+        return self._width
+
+    def submit(self, job: bytes, limit: float) -> Future[Any]:
+        return self._threads.submit(self._crew.run, job, limit)
+
+    def result(self, future: Future[Any]) -> Any:
+        return future.result()
+
+    def close(self) -> None:
+        self._crew.dismiss()
+        self._threads.shutdown(cancel_futures=True)
+        self._crew.dismiss()  # a worker that answered in the meantime

@@ -1,0 +1,119 @@
+"""A run: every page of every book goes through the pool, and each score is written as soon as it is whole."""
+
+from __future__ import annotations
+
+import hashlib
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import astuple, dataclass
+from functools import partial
+from pathlib import Path
+
+from rastrum.batch import resume
+from rastrum.batch.dispatch import HARD_LIMIT, Dispatcher, Reader
+from rastrum.batch.finish import Wishes, finish
+from rastrum.batch.index import write_index
+from rastrum.batch.jobs import Failure
+from rastrum.batch.outcome import Outcome
+from rastrum.batch.pool import Pool
+from rastrum.files import write_atomically, writing
+from rastrum.inputs import Book
+
+FINISH_SECONDS = 120  # to join and write a score, on top of its pages' time limits
+
+
+@dataclass
+class Run:
+    out: Path
+    reader: Reader
+    wishes: Wishes
+    pool: Pool
+    on_pages: Callable[[int], None] = lambda count: None  # told how many more are done
+    on_score: Callable[[Outcome], None] = lambda outcome: None  # called in the order of the books
+
+    def read(self, books: Sequence[Book]) -> list[Outcome]:
+        """Only an OutputError or the loss of a cluster ends a run early, and then it can be resumed."""
+        with writing(self.out):
+            self.out.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=self.out).close()  # better to learn it now than after the first page
+        dispatcher = Dispatcher(self.pool, self.reader)
+        outcomes: list[Outcome] = []
+        early: dict[int, Outcome] = {}
+
+        def conclude(index: int, outcome: Outcome) -> None:
+            early[index] = outcome
+            while len(outcomes) in early:
+                outcomes.append(early.pop(len(outcomes)))
+                self.on_score(outcomes[-1])
+                outcomes[-1].findings = []  # a library's worth of them would fill the memory
+
+        for index, book in enumerate(books):
+            if book.pages:
+                _Score(self, dispatcher, book, partial(conclude, index)).start()
+            else:
+                conclude(index, Outcome(book.name, book.source, errors=book.faults))
+        dispatcher.drain()
+        if len(books) > 1:
+            write_index(self.out, outcomes)
+        succeeded = not any(outcome.errors for outcome in outcomes)
+        resume.clear(self.out, [book.name for book in books] if succeeded else [])
+        return outcomes
+
+
+class _Score:
+    """One book on its way."""
+
+    def __init__(self, run: Run, dispatcher: Dispatcher, book: Book, conclude: Callable[[Outcome], None]) -> None:
+        self.run, self.dispatcher, self.book, self.conclude = run, dispatcher, book, conclude
+        self.store = resume.Store(run.out, book.name)
+        self.readings: dict[int, bytes] = {}
+        contents = {path: _digest(path) for path in {page.path for page in book.pages if not page.fault}}
+        how = run.reader.grammar.digest, run.reader.text
+        self.keys = [resume.key_of(contents.get(page.path), page.number, page.place, how) for page in book.pages]
+        self.key = resume.key_of(self.keys, book.source, astuple(run.wishes))
+
+    def start(self) -> None:
+        if outcome := self.store.outcome(self.key):
+            self.run.on_pages(len(self.book.pages))
+            return self.conclude(outcome)
+        self.store.forget_outcome()
+        for index, page in enumerate(self.book.pages):
+            if packed := self.store.page(self.keys[index]):
+                self._add(index, packed)
+            else:
+                self.dispatcher.read(page, partial(self._keep, index))
+
+    def _keep(self, index: int, packed: bytes, failed: bool) -> None:
+        if not failed:  # a failed page gets another chance in the next run
+            self.store.keep_page(self.keys[index], packed)
+        self._add(index, packed)
+
+    def _add(self, index: int, packed: bytes) -> None:
+        self.readings[index] = packed
+        self.run.on_pages(1)
+        if len(self.readings) == len(self.keys):
+            readings = [self.readings.pop(index) for index in range(len(self.keys))]
+            limit = FINISH_SECONDS + len(readings) * self.run.reader.time_limit * HARD_LIMIT
+            grammar = self.run.reader.grammar
+            self.dispatcher.submit(self._write, limit, finish, self.book, readings, grammar, self.run.wishes)
+
+    def _write(self, answer: tuple[Outcome, dict[str, bytes]] | Failure) -> None:
+        if isinstance(answer, Failure):
+            error = f"{self.book.source}: its pages cannot be joined: {answer.cause}"
+            return self.conclude(Outcome(self.book.name, self.book.source, len(self.keys), errors=[error]))
+        outcome, files = answer
+        for name, data in files.items():
+            write_atomically(self.run.out / name, data, drafts=self.store.folder)
+        if not outcome.errors:
+            self.store.keep_outcome(self.key, outcome)
+        elif not any(self.store.folder.glob("*.page")):
+            resume.clear(self.run.out, [self.book.name])
+        self.conclude(outcome)
+
+
+def _digest(path: Path) -> str | None:
+    try:
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None  # its pages will fail, and say why

@@ -1,0 +1,47 @@
+"""What all commands share: exit statuses, and errors as lines."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import TextIO
+
+import typer
+
+from rastrum.errors import GrammarError, RastrumError, UsageError
+
+
+class Status(IntEnum):
+    OK = 0
+    UNREAD = 1  # an input or a page could not be read, or a result could not be written
+    USAGE = 2
+    FINDINGS = 3
+    INTERRUPTED = 130
+
+
+@contextmanager
+def errors_as_statuses(interrupted: str = "Stopped.") -> Iterator[None]:
+    """Print a RastrumError or Ctrl-C, and end the command with its status."""
+    try:
+        yield
+    except RastrumError as error:
+        say(str(error).splitlines(), sys.stderr)
+        raise typer.Exit(Status.USAGE if isinstance(error, UsageError | GrammarError) else Status.UNREAD) from error
+    except KeyboardInterrupt as error:
+        say([interrupted], sys.stderr)
+        raise typer.Exit(Status.INTERRUPTED) from error
+
+
+def say(lines: Iterable[str], stream: TextIO) -> None:
+    """Print lines that may hold any file's name. If `head` closes the pipe, the work still goes on."""
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    try:
+        for line in lines:
+            shown = "".join(letter if letter.isprintable() or letter == "\t" else "?" for letter in line)
+            print(shown.encode(encoding, "replace").decode(encoding), file=stream)
+        stream.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
