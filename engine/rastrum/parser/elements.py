@@ -1,23 +1,20 @@
-"""What the parser works on: unlabelled evidence, and the nodes that rules build from it. Distances are in units."""
+"""What the parser works on: unlabelled evidence. Distances are in units."""
 
 from __future__ import annotations
 
 from bisect import bisect
-from collections.abc import Sequence
-from itertools import count
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 Hypotheses = list[tuple[str, float]]  # a name of the vocabulary and the belief in it, best first
 Bounds = tuple[float, float, float, float]  # left, top, right, bottom
-
-_ids = count(1)
 
 
 class Element:
     """A piece of evidence. `claims` holds the roles in which rules have taken it."""
 
     def __init__(self, bounds: Bounds, x: float | None = None, y: float | None = None) -> None:
-        self.id = next(_ids)
+        self.id = 0  # the parser numbers a page's elements
         self.left, self.top, self.right, self.bottom = bounds
         self.x = (self.left + self.right) / 2 if x is None else x
         self.y = (self.top + self.bottom) / 2 if y is None else y
@@ -56,6 +53,15 @@ class Symbol(Element):
         self.hypotheses, self.traits = hypotheses, traits or {}
 
 
+class Reading(Element):
+    """A symbol as one terminal sees it: with the hypotheses of the kinds asked for, and the vocabulary's entry."""
+
+    def __init__(self, symbol: Symbol, hypotheses: Hypotheses, entry: Mapping[str, Any]) -> None:
+        self.__dict__ = {**entry, **symbol.traits, **vars(symbol)}
+        self.symbol, self.hypotheses, self.name = symbol, hypotheses[:3], hypotheses[0][0]
+        self.belief = min(sum(belief for _, belief in hypotheses), 1.0)
+
+
 class Component(Element):
     """Connected ink, with its area in square units."""
 
@@ -90,15 +96,3 @@ class Evidence(Protocol):
 
     def segment_afresh(self, bounds: Bounds, erased: Sequence[Element]) -> Sequence[Component | Symbol]:
         """The components within bounds once `erased` is gone, and the symbols that their shapes suggest."""
-
-
-class Node:
-    """What a rule builds. Its fields are its attributes."""
-
-    def __init__(self, kind: str, fields: dict[str, Any]) -> None:
-        self.type, self.id = kind, next(_ids)
-        self.claims: list[str] = []
-        self.__dict__.update(fields)
-
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"{self.__dict__.get('type', 'Node')} has no field '{name}'")

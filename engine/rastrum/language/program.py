@@ -1,0 +1,120 @@
+"""A compiled grammar: patterns for the parser, and functions and checks for whoever reads the parse."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from rastrum.language.faults import Place
+
+Frame = list[Any]  # a rule's parameters and captures, after the three slots that the cursor fills
+HERE, LAST, DEGREE = range(3)
+
+
+@dataclass(frozen=True)
+class Expression:
+    evaluate: Callable[[Frame], Any]
+    place: Place
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    limits: Expression  # gives lowest, highest and slack
+
+
+@dataclass(frozen=True)
+class Terminal:
+    source: str  # segment, symbol, component, text or pick
+    names: tuple[str, ...]
+    measures: tuple[Measure, ...]
+    role: str | None  # None claims nothing, and "" claims in every role
+    place: Place
+    among: Expression | None = None
+
+
+@dataclass(frozen=True)
+class Use:
+    rule: str
+    arguments: Expression
+    place: Place
+
+
+@dataclass(frozen=True)
+class Effect:
+    """An item that finds nothing itself."""
+
+    kind: Literal["at", "condition", "prefer", "let", "claim"]
+    expression: Expression
+    slot: int = 0
+    role: str = ""
+
+
+@dataclass(frozen=True)
+class Capture:
+    slot: int
+    body: Pattern
+
+
+@dataclass(frozen=True)
+class Wrapped:
+    kind: Literal["delay", "look", "no", "option", "any_number", "at_least_one"]
+    body: Pattern
+    slots: tuple[int, ...]  # captured within
+    place: Place
+
+
+@dataclass(frozen=True)
+class Each:
+    bands: bool  # map_staff narrows the zone to each item; each does not
+    slot: int
+    items: Expression
+    body: Pattern
+
+
+@dataclass(frozen=True)
+class Branch:
+    factors: tuple[tuple[Pattern | Effect, ...], ...]  # sequences that all start from one cursor
+    action: Expression
+
+
+@dataclass(frozen=True)
+class Choice:
+    branches: tuple[Branch, ...]
+
+
+Pattern = Terminal | Use | Capture | Wrapped | Each | Choice
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    body: Choice
+    slots: int
+    place: Place
+
+
+@dataclass(frozen=True)
+class Verdict:
+    doubt: float
+    message: str
+    proposals: tuple[str, ...]
+    cause: str | None
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    subject: str
+    judge: Callable[[Any], Verdict | None]
+    place: Place
+
+
+@dataclass
+class Program:
+    start: str = ""
+    rules: dict[str, Rule] = field(default_factory=dict)
+    wakes: dict[str, frozenset[str]] = field(default_factory=dict)  # what is erased at the end of each such rule
+    functions: dict[str, Callable[..., Any]] = field(default_factory=dict)
+    checks: list[Check] = field(default_factory=list)

@@ -1,0 +1,77 @@
+"""The values that expressions make: degrees, zones and nodes."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+FAR = 1e6  # the open end of a range
+_FRACTIONS = {
+    "1/2": "½",
+    "1/4": "¼",
+    "3/4": "¾",
+    "1/3": "⅓",
+    "2/3": "⅔",
+    "1/8": "⅛",
+    "3/8": "⅜",
+    "5/8": "⅝",
+    "7/8": "⅞",
+}
+
+
+def within(value: float, lowest: float, highest: float, slack: float) -> float:
+    """1 inside the range, falling to 0 at `slack` outside it."""
+    if lowest <= value <= highest:
+        return 1.0
+    outside = lowest - value if value < lowest else value - highest
+    return 1 - outside / slack if outside < slack else 0.0
+
+
+def words(value: Any) -> str:
+    """A value as it stands in a message."""
+    if isinstance(value, Fraction) and value.denominator > 1 and value > 0:
+        whole, rest = divmod(value, 1)
+        return f"{whole or ''}{_FRACTIONS.get(str(rest), f' {rest}')}".strip()
+    if isinstance(value, list):
+        return ", ".join(map(words, value))
+    return f"{round(value, 2):g}" if isinstance(value, float) else str(value)
+
+
+class Zone:
+    """A box with soft edges. Of two elements that fit it equally, the one nearer to `x`, `y` is preferred."""
+
+    __slots__ = ("bottom", "left", "right", "top", "x", "x_slack", "y", "y_slack")
+
+    def __init__(
+        self,
+        left: float,
+        right: float,
+        x_slack: float,
+        top: float,
+        bottom: float,
+        y_slack: float,
+        x: float | None = None,
+        y: float | None = None,
+    ) -> None:
+        self.left, self.right, self.top, self.bottom = left, right, top, bottom
+        self.x_slack, self.y_slack = x_slack, y_slack
+        self.x = (left + right) / 2 if x is None else x
+        self.y = (top + bottom) / 2 if y is None else y
+
+    def degree(self, x: float, y: float) -> float:
+        vertical = within(y, self.top, self.bottom, self.y_slack)
+        return vertical and vertical * within(x, self.left, self.right, self.x_slack)
+
+
+class Node:
+    """What a rule builds. Its fields are its attributes."""
+
+    def __init__(self, kind: str, fields: dict[str, Any]) -> None:
+        self.__dict__ = fields
+        self.type = kind
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"{self.__dict__.get('type', 'a node')} has no field '{name}'")
+
+    def __repr__(self) -> str:
+        return f"{self.type}({', '.join(f'{name}: {v!r}' for name, v in vars(self).items() if name != 'type')})"

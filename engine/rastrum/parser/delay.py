@@ -1,0 +1,85 @@
+"""Delay (Coüasnon and Camillerapp 1995): goals wait until what is understood has been erased from their region."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from rastrum.language.program import Frame
+from rastrum.language.values import Node, Zone
+from rastrum.parser.elements import Reading, Segment
+from rastrum.parser.search import Goal, Match, Matcher, Outcome, Search
+
+
+def delayed(body: Matcher) -> Matcher:
+    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        goal = Goal(body, frame[:], zone, search.last)
+        mark = search.push([goal])
+        yield goal, 0.0, 1.0
+        search.undo(mark)
+
+    return match
+
+
+def waking(body: Matcher, erased: frozenset[str]) -> Matcher:
+    """The best match of a rule, with a step budget of its own, and its goals woken at its end."""
+
+    def is_erased(search: Search, element: Any) -> bool:
+        if isinstance(element, Reading):
+            return element.name in erased or search.signs[element.name]["kind"] in erased
+        return isinstance(element, Segment) and element.stroke in erased
+
+    def settle(search: Search, frame: Frame, zone: Zone) -> list[Match]:
+        found = search.matches(body, frame, zone)[:1]
+        if not found:
+            return []
+        mark = search.push([entry for entry in found[0].entries if not isinstance(entry, Goal)])
+        if (bounds := search.bounds(zone)) not in search.afresh:
+            search.afresh.add(bounds)
+            gone = [e[0] for e in search.trail if not isinstance(e, Goal) and is_erased(search, e[0])]
+            search.index.add(search.evidence.segment_afresh(bounds, gone if search.limits.delay else []))
+        wake(search, [entry for entry in found[0].entries if isinstance(entry, Goal)])
+        entries = search.trail[mark:]
+        search.undo(mark)
+        return [found[0]._replace(value=_resolved(found[0].value, set()), entries=entries)]
+
+    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        steps, search.steps = search.steps, search.limits.steps
+        found = search.guarded(lambda: settle(search, frame, zone), zone)
+        search.steps = steps
+        for best in found:
+            mark = search.push(best.entries)
+            yield best.value, best.score, best.degree
+            search.undo(mark)
+
+    return match
+
+
+def wake(search: Search, goals: list[Goal]) -> None:
+    """Goals compete: the best fit is served first, and a goal that loses its symbol looks again."""
+    while goals:
+        bids = []
+        for goal in goals:
+            search.last = goal.last
+            bids += [(match, goal) for match in search.matches(goal.matcher, goal.frame, goal.zone)[:1]]
+        goals = []
+        for match, goal in sorted(bids, key=lambda bid: -bid[0].score):
+            if search.can_take(match):
+                search.push([entry for entry in match.entries if not isinstance(entry, Goal)])
+                goal.value = match.value
+                goals += [entry for entry in match.entries if isinstance(entry, Goal)]
+            else:
+                goals.append(goal)
+
+
+def _resolved(value: Any, seen: set[int]) -> Any:
+    """Put what the goals found in their places."""
+    if isinstance(value, Goal):
+        return _resolved(value.value, seen)
+    if isinstance(value, list | Node) and id(value) not in seen:
+        seen.add(id(value))
+        if isinstance(value, list):
+            value[:] = [_resolved(item, seen) for item in value]
+        else:
+            vars(value).update({name: _resolved(item, seen) for name, item in vars(value).items()})
+    return value

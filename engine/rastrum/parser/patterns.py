@@ -1,0 +1,269 @@
+"""Patterns to matchers: generators that yield each way to match, with its claims on the trail while they do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
+from typing import Any
+
+from rastrum.language.program import (
+    DEGREE,
+    HERE,
+    LAST,
+    Branch,
+    Capture,
+    Choice,
+    Each,
+    Effect,
+    Expression,
+    Frame,
+    Pattern,
+    Program,
+    Terminal,
+    Use,
+    Wrapped,
+)
+from rastrum.language.values import Zone
+from rastrum.parser.delay import delayed, waking
+from rastrum.parser.search import BudgetError, Goal, Match, Matcher, Outcome, Search, claims_of, is_free
+from rastrum.parser.terminals import terminal_matcher
+
+Evaluator = Callable[[Search, Frame, Zone], Any]
+
+
+def _evaluator(expression: Expression) -> Evaluator:
+    evaluate = expression.evaluate
+
+    def with_cursor(search: Search, frame: Frame, zone: Zone) -> Any:
+        frame[HERE], frame[LAST] = zone, search.last
+        return evaluate(frame)
+
+    return with_cursor
+
+
+def _nothing(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+    yield None, 0.0, 1.0
+
+
+def _never(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+    yield from ()
+
+
+class Matchers:
+    """The matchers of a program's rules. Those named in `without` match nothing."""
+
+    def __init__(self, program: Program, without: Collection[str] = ()) -> None:
+        self.program = program
+        self.rules: dict[str, Matcher] = {}
+        for name, rule in program.rules.items():
+            matcher = _never if name in without else self._pattern(rule.body)
+            self.rules[name] = waking(matcher, program.wakes[name]) if name in program.wakes else matcher
+
+    def _pattern(self, pattern: Pattern) -> Matcher:
+        match pattern:
+            case Terminal():
+                return terminal_matcher(pattern)
+            case Use():
+                return self._use(pattern)
+            case Choice():
+                return _choice([self._branch(branch) for branch in pattern.branches])
+            case Capture():
+                return _capture(pattern.slot, self._pattern(pattern.body))
+            case Each():
+                return _each(pattern, self._pattern(pattern.body))
+            case Wrapped(kind="delay"):
+                return delayed(self._pattern(pattern.body))
+            case Wrapped():
+                return _WRAPPERS[pattern.kind](self._pattern(pattern.body), pattern.slots)
+
+    def _use(self, use: Use) -> Matcher:
+        rules, name, size, arguments = (
+            self.rules,
+            use.rule,
+            self.program.rules[use.rule].slots,
+            _evaluator(use.arguments),
+        )
+
+        def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+            search.steps -= 1
+            if search.steps < 0:
+                raise BudgetError
+            own = [None, None, None, *arguments(search, frame, zone)]
+            return rules[name](search, own + [None] * (size - len(own)), zone)
+
+        return match
+
+    def _branch(self, branch: Branch) -> Matcher:
+        factors = [self._sequence(items) for items in branch.factors] or [_nothing]
+        body, action = factors.pop(), _evaluator(branch.action)
+        for factor in reversed(factors):
+            body = _factorised(factor, body)
+
+        def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+            for _, score, degree in body(search, frame, zone):
+                frame[DEGREE] = degree
+                yield action(search, frame, zone), score, degree
+
+        return match
+
+    def _sequence(self, items: tuple[Pattern | Effect, ...]) -> Matcher:
+        rest: Matcher = _nothing
+        for item in reversed(items):
+            if isinstance(item, Effect):
+                rest = _effect(item, rest)
+            else:
+                rest = self._pattern(item) if rest is _nothing else _chained(self._pattern(item), rest)
+        return rest
+
+
+def _choice(branches: list[Matcher]) -> Matcher:
+    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        last = search.last
+        for branch in branches:
+            search.last = last
+            yield from branch(search, frame, zone)
+
+    return branches[0] if len(branches) == 1 else match
+
+
+def _capture(slot: int, body: Matcher) -> Matcher:
+    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        before = frame[slot]
+        for outcome in body(search, frame, zone):
+            frame[slot] = outcome[0]
+            yield outcome
+        frame[slot] = before
+
+    return match
+
+
+def _chained(first: Matcher, rest: Matcher) -> Matcher:
+    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        for _, score, degree in first(search, frame, zone):
+            for value, more, other in rest(search, frame, zone):
+                yield value, score + more, degree if degree < other else other
+
+    return match
+
+
+def _factorised(first: Matcher, rest: Matcher) -> Matcher:
+    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        last = search.last
+        for _, score, degree in first(search, frame, zone):
+            search.last = last
+            for value, more, other in rest(search, frame, zone):
+                yield value, score + more, min(degree, other)
+
+    return match
+
+
+def _effect(effect: Effect, rest: Matcher) -> Matcher:
+    evaluate = _evaluator(effect.expression)
+
+    def at(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        return rest(search, frame, evaluate(search, frame, zone))
+
+    def let(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        frame[effect.slot] = evaluate(search, frame, zone)
+        return rest(search, frame, zone)
+
+    def condition(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        if truth := evaluate(search, frame, zone):
+            own = min(truth, 1.0) if isinstance(truth, float) else 1.0
+            for value, score, degree in rest(search, frame, zone):
+                yield value, score + own - 1, min(degree, own)
+
+    def prefer(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        bonus = evaluate(search, frame, zone)
+        for value, score, degree in rest(search, frame, zone):
+            yield value, score + bonus, degree
+
+    def claim(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        wanted = evaluate(search, frame, zone)
+        things = dict.fromkeys(wanted if isinstance(wanted, list) else [wanted])
+        if all(thing is None or is_free(claims_of(thing), effect.role) for thing in things):
+            mark = search.push([(thing, effect.role) for thing in things if thing is not None])
+            yield from rest(search, frame, zone)
+            search.undo(mark)
+
+    return {"at": at, "let": let, "condition": condition, "prefer": prefer, "claim": claim}[effect.kind]
+
+
+def _option(body: Matcher, slots: tuple[int, ...]) -> Matcher:
+    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        found = search.matches(body, frame, zone)
+        for slot in slots:
+            frame[slot] = found[0].frame[slot] if found else None
+        if not found:
+            yield None, 0.0, 1.0
+            return
+        mark, search.last = search.push(found[0].entries), found[0].last
+        yield found[0].value, found[0].score, 1.0
+        search.undo(mark)
+
+    return match
+
+
+def _leftmost(match: Match) -> float:
+    first = next((entry[0] for entry in match.entries if not isinstance(entry, Goal)), match.last)
+    return float(getattr(first, "x", 0))
+
+
+def _repetition(fewest: int, body: Matcher, slots: tuple[int, ...]) -> Matcher:
+    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        mark = len(search.trail)
+        taken = sorted(search.take_best_set(body, frame, zone), key=_leftmost)
+        if len(taken) >= fewest:
+            for slot in slots:
+                frame[slot] = [match.frame[slot] for match in taken]
+            yield [match.value for match in taken], sum(match.score for match in taken), 1.0
+        search.undo(mark)
+
+    return match
+
+
+def _look(body: Matcher, slots: tuple[int, ...]) -> Matcher:
+    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        for found in search.matches(body, frame, zone):
+            for slot in slots:
+                frame[slot] = found.frame[slot]
+            search.last = found.last
+            yield found.value, found.score / 100, found.degree  # enough to rank what is looked at
+
+    return match
+
+
+def _no(body: Matcher, slots: tuple[int, ...]) -> Matcher:
+    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        if not search.matches(body, frame, zone):
+            yield None, 0.0, 1.0
+
+    return match
+
+
+def _each(each: Each, body: Matcher) -> Matcher:
+    items = _evaluator(each.items)
+
+    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        mark, values, score = len(search.trail), [], 0.0
+        for item in items(search, frame, zone):
+            frame[each.slot] = item
+            own = Zone(zone.left, zone.right, zone.x_slack, item.top, item.bottom, 0) if each.bands else zone
+            found = search.guarded(partial(search.matches, body, frame, own), own)
+            values.append(found[0].value if found else None)
+            if found:
+                search.push(found[0].entries)
+                score += found[0].score
+        yield values, score, 1.0
+        search.undo(mark)
+
+    return match
+
+
+_WRAPPERS: dict[str, Callable[[Matcher, tuple[int, ...]], Matcher]] = {
+    "option": _option,
+    "any_number": partial(_repetition, 0),
+    "at_least_one": partial(_repetition, 1),
+    "look": _look,
+    "no": _no,
+}

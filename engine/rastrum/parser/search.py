@@ -1,0 +1,152 @@
+"""The state of a parse, and the two ways to settle rival matches: the best one, or the best set."""
+
+from __future__ import annotations
+
+import time
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from rastrum.language.program import Frame
+from rastrum.language.values import Zone
+from rastrum.parser.elements import Bounds, Evidence
+from rastrum.parser.index import Index
+
+Outcome = tuple[Any, float, float]  # a value, the score that ranks it, and the degree of its weakest part
+Matcher = Callable[["Search", Frame, Zone], Iterator[Outcome]]
+
+
+class BudgetError(Exception):
+    """The steps allowed for a region are used up."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    belief: float = 0.4  # below this, a symbol is found only by a terminal that asks for so little
+    steps: int = 200_000  # for each region at whose end goals wake
+    page_steps: int = 5_000_000
+    delay: bool = True
+    deadline: float | None = None
+
+
+@dataclass
+class Goal:
+    """A delayed goal with its cursor. It stands in the parse for the value that it will find."""
+
+    matcher: Matcher
+    frame: Frame
+    zone: Zone
+    last: Any
+    value: Any = None
+
+
+@dataclass(frozen=True)
+class Trouble:
+    message: str
+    bounds: Bounds
+
+
+Entry = tuple[Any, str] | Goal  # an element and the role in which it is claimed, or a goal that waits
+
+
+class Match(NamedTuple):
+    score: float
+    degree: float
+    value: Any
+    entries: list[Entry]
+    frame: Frame
+    last: Any
+
+
+def claims_of(thing: Any) -> list[str]:
+    claims: list[str] = vars(thing).setdefault("claims", [])
+    return claims
+
+
+def is_free(claims: list[str], role: str) -> bool:
+    return not claims or (role != "" and role not in claims and "" not in claims)
+
+
+@dataclass
+class Search:
+    evidence: Evidence
+    index: Index
+    signs: Mapping[str, Mapping[str, Any]]
+    limits: Limits
+    steps: int
+    last: Any = None  # the current element
+    trail: list[Entry] = field(default_factory=list)
+    troubles: list[Trouble] = field(default_factory=list)
+    afresh: set[Bounds] = field(default_factory=set)  # regions that are segmented already
+
+    def push(self, entries: list[Entry]) -> int:
+        mark = len(self.trail)
+        for entry in entries:
+            if not isinstance(entry, Goal):
+                entry[0].claims.append(entry[1])
+        self.trail += entries
+        return mark
+
+    def undo(self, mark: int) -> None:
+        while len(self.trail) > mark:
+            entry = self.trail.pop()
+            if not isinstance(entry, Goal):
+                entry[0].claims.pop()
+
+    def can_take(self, match: Match) -> bool:
+        return all(isinstance(entry, Goal) or is_free(entry[0].claims, entry[1]) for entry in match.entries)
+
+    def matches(self, matcher: Matcher, frame: Frame, zone: Zone) -> list[Match]:
+        """Every match, best first."""
+        mark, last = len(self.trail), self.last
+        found = [
+            Match(score, degree, value, self.trail[mark:], frame[:], self.last)
+            for value, score, degree in matcher(self, frame, zone)
+        ]
+        self.last = last
+        if len(found) > 1:
+            found.sort(key=lambda match: -match.score)
+        return found
+
+    def take_best_set(self, matcher: Matcher, frame: Frame, zone: Zone) -> list[Match]:
+        """Take matches from the best down, skipping those whose ink is taken; they may then match what is left."""
+        taken: list[Match] = []
+        again = False
+        while True:
+            before, skipped = len(taken), False
+            for match in self.matches(matcher, frame, zone):
+                if not self.can_take(match):
+                    skipped = True
+                elif not again or any(not isinstance(entry, Goal) for entry in match.entries):
+                    self.push(match.entries)
+                    taken.append(match)
+            if not skipped or len(taken) == before:
+                return taken
+            again = True
+
+    def bounds(self, zone: Zone) -> Bounds:
+        width, height = self.evidence.width, self.evidence.height
+        return max(zone.left, 0), max(zone.top, 0), min(zone.right, width), min(zone.bottom, height)
+
+    def guarded(self, work: Callable[[], list[Match]], zone: Zone) -> list[Match]:
+        """Do a region's work. If it fails, the region alone is lost, and the failure is kept."""
+        if self.limits.deadline is not None and time.monotonic() > self.limits.deadline:
+            raise TimeoutError("the page's time is up")
+        mark = len(self.trail)
+        try:
+            return work()
+        except BudgetError:
+            message = "the search ran out of steps"
+        except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+            message = explain(error)
+        self.undo(mark)
+        self.troubles.append(Trouble(message, self.bounds(zone)))
+        return []
+
+
+def explain(error: Exception) -> str:
+    """A failure, with the line of the grammar at which it happened."""
+    frames = traceback.extract_tb(error.__traceback__)
+    frame = next((frame for frame in reversed(frames) if frame.filename.endswith(".grammar")), frames[-1])
+    return f"{frame.filename}:{frame.lineno}: {error}"
