@@ -19,7 +19,7 @@ from corpus.training.variation import vary
 from corpus.training.wear import wear
 
 TILES_A_SHARD = 400
-_TILES_A_SHEET = 12
+_TILES_A_SHEET = 24
 
 
 def sheets(scores: list[Path], rng: Random) -> Iterator[Sheet]:
@@ -40,11 +40,11 @@ def sheets(scores: list[Path], rng: Random) -> Iterator[Sheet]:
             }
         )
         if scores and rng.random() < 0.6:
-            toolkit.loadFile(str(rng.choices(scores, [p.stat().st_size**0.5 for p in scores])[0]))
+            toolkit.loadFile(str(rng.choices(scores, [p.stat().st_size ** 0.3 for p in scores])[0]))
         else:
             toolkit.loadData(compose(rng, bars=20, wild=True))
         count = toolkit.getPageCount()
-        for page in rng.sample(range(1, count + 1), min(count, 2 + count // 6, 8)):
+        for page in rng.sample(range(1, count + 1), min(count, 4 + count // 4, 14)):
             sheet = read_svg(toolkit.renderToSVG(page), font)
             if sheet.signs and sheet.staves:
                 vary(sheet, rng)
@@ -55,7 +55,7 @@ def tiles(scores: list[Path], fonts: Fonts, rng: Random, hand: float) -> Iterato
     back = np.zeros((SIZE, SIZE), np.uint8)
     for sheet in sheets(scores, rng):
         weights = [8 if s.name.startswith("time") else 3 if s.name.startswith("clef") else 1 for s in sheet.signs]
-        for sign in rng.choices(sheet.signs, weights, k=min(_TILES_A_SHEET, 1 + len(weights) // 40)):
+        for sign in rng.choices(sheet.signs, weights, k=min(_TILES_A_SHEET, 1 + len(weights) // 22)):
             centre = sign.x + rng.uniform(-9, 9), sign.y + rng.uniform(-9, 9)
             tile = Press(fonts, rng, centre, rng.random() < hand).print(sheet)
             back = tile.ink = wear(tile.ink, back, rng)

@@ -116,7 +116,9 @@ def train(tiles: Path, checkpoint: Path, minutes: float, rates: tuple[float, flo
         state = torch.load(checkpoint)
         network.load_state_dict(state["network"])
         average.load_state_dict(state["average"])
-    hidden = [p for name, p in network.named_parameters() if p.ndim == 4 or name in ("symbol.0.weight", "symbol.2.weight")]
+    hidden = [
+        p for name, p in network.named_parameters() if p.ndim == 4 or name in ("symbol.0.weight", "symbol.2.weight")
+    ]
     adam = torch.optim.AdamW([p for p in network.parameters() if all(p is not h for h in hidden)], fused=True)
     momenta = [torch.zeros_like(weight) for weight in hidden]
     rng = np.random.default_rng()

@@ -1,0 +1,37 @@
+format: 1
+
+unit: ruling            # distances are in spaces between ruled lines: staff spaces
+network: network.onnx   # null leaves shape as the only witness
+adapt: true             # judge each class of sign by how it looks on this page
+
+search:
+  belief: 0.4           # a fainter symbol is found only by a terminal that asks for it
+  steps: 200000         # for each bar
+  delay: true           # false wakes goals with nothing erased
+
+text_rules: [lyric, words]   # what --no-text leaves out
+text_models: null            # a folder with a recognition model for another script
+
+# The lines that the Kalman detector follows, each in its layer of the network's output. With no network it follows
+# the ink itself, under the limits of `in_ink`. `bend` is how far the slope may change within one staff space.
+strokes:
+  staff: {layer: staff, level: 0.4, direction: horizontal, thinnest: 0.1, thickest: 0.6, shortest: 4, gap: 6, overlap: 6,
+          steepest: 0.15, bend: 0.004, in_ink: {thinnest: 0.03, thickest: 0.3, gap: 1, overlap: 15, shortest: 8}}
+  ledger: {layer: ledger, level: 0.4, direction: horizontal, thinnest: 0.1, thickest: 0.6, shortest: 0.8, gap: 0.3,
+           overlap: 0.5, steepest: 0.4, bend: 0.01, in_ink: {thinnest: 0.03, thickest: 0.3, gap: 0.1, overlap: 2}}
+  stem: {layer: stem, level: 0.35, direction: vertical, thinnest: 0.1, thickest: 0.6, shortest: 1.1, gap: 0.6, overlap: 1,
+         steepest: 0.5, bend: 0.02, in_ink: {thinnest: 0.03, thickest: 0.25, gap: 0.2, overlap: 3.5, shortest: 2.6}}
+  bar: {layer: bar, level: 0.4, direction: vertical, thinnest: 0.1, thickest: 1.2, shortest: 1.5, gap: 1, overlap: 3,
+        steepest: 0.3, bend: 0.01, in_ink: {thinnest: 0.03, thickest: 0.7, gap: 0.2, overlap: 0.6, shortest: 3.7}}
+  beam: {layer: beam, level: 0.45, direction: horizontal, thinnest: 0.15, thickest: 0.55, shortest: 0.6, gap: 0.3,
+         overlap: 4, steepest: 1.2, bend: 0.02, in_ink: {thinnest: 0.38, thickest: 0.7, gap: 0.1, shortest: 1.6}}
+  curve: {layer: curve, level: 0.35, direction: horizontal, thinnest: 0.1, thickest: 0.9, shortest: 0.8, gap: 1.2,
+          overlap: 3, steepest: 3, bend: 0.3, in_ink: {thinnest: 0.03, thickest: 0.35, gap: 0.2, shortest: 2}}
+  wedge: {layer: wedge, level: 0.4, direction: horizontal, thinnest: 0.1, thickest: 0.55, shortest: 1.5, gap: 1,
+          overlap: 8, steepest: 0.6, bend: 0.005, in_ink: {thinnest: 0.03, thickest: 0.25, gap: 0.2}}
+  line: {layer: line, level: 0.4, direction: horizontal, thinnest: 0.1, thickest: 0.6, shortest: 1.5, gap: 1.2, overlap: 1,
+         steepest: 0.6, bend: 0.005, in_ink: {thinnest: 0.03, thickest: 0.25}}
+  brace: {layer: brace, level: 0.4, direction: vertical, thinnest: 0.1, thickest: 1.6, shortest: 4, gap: 2, overlap: 3,
+          steepest: 3, bend: 0.6, in_ink: {thickest: 0.9, gap: 0.3, shortest: 9}}
+  bracket: {layer: bracket, level: 0.4, direction: vertical, thinnest: 0.1, thickest: 1.2, shortest: 3, gap: 1, overlap: 3,
+            steepest: 0.2, bend: 0.01, in_ink: {thinnest: 0.35, thickest: 0.8, gap: 0.2}}

@@ -1,0 +1,121 @@
+# The signs of the grammar. `symbol(x)` finds those whose name or kind is x. The network knows a sign by its name;
+# `glyph` gives it a prototype from a SMuFL font. Values are in quarter notes, and `musicxml` is what is written out.
+format: 1
+
+signs:
+  # Heads
+  head_black: {kind: head, glyph: noteheadBlack, value: 1}
+  head_half: {kind: head, glyph: noteheadHalf, value: 2}
+  head_whole: {kind: head, glyph: noteheadWhole, value: 4}
+  head_breve: {kind: head, glyph: noteheadDoubleWhole, value: 8}
+
+  # What stands at a stem's tip. Each tail halves the value.
+  tip_bare: {kind: bare_tip, tails: 0}
+  tip_beams_1: {kind: beamed_tip, tails: 1}
+  tip_beams_2: {kind: beamed_tip, tails: 2}
+  tip_beams_3: {kind: beamed_tip, tails: 3}
+  tip_beams_4: {kind: beamed_tip, tails: 4}
+  flag_1: {kind: flag, tails: 1}
+  flag_2: {kind: flag, tails: 2}
+  flag_3: {kind: flag, tails: 3}
+  flag_4: {kind: flag, tails: 4}
+
+  # Dots
+  dot: {kind: dot, glyph: augmentationDot}
+  repeat_dot: {kind: repeat_dot}
+
+  # Accidentals; `alter` is in semitones
+  flat: {kind: accidental, glyph: accidentalFlat, alter: -1, musicxml: flat}
+  natural: {kind: accidental, glyph: accidentalNatural, alter: 0, musicxml: natural}
+  sharp: {kind: accidental, glyph: accidentalSharp, alter: 1, musicxml: sharp}
+  double_sharp: {kind: accidental, glyph: accidentalDoubleSharp, alter: 2, musicxml: double-sharp}
+  double_flat: {kind: accidental, glyph: accidentalDoubleFlat, alter: -2, musicxml: flat-flat}
+
+  # Rests
+  rest_long: {kind: rest, glyph: restLonga, value: 16}
+  rest_breve: {kind: rest, glyph: restDoubleWhole, value: 8}
+  rest_whole: {kind: rest, glyph: restWhole, value: 4}
+  rest_half: {kind: rest, glyph: restHalf, value: 2}
+  rest_quarter: {kind: rest, glyph: restQuarter, value: 1}
+  rest_8th: {kind: rest, glyph: rest8th, value: 0.5}
+  rest_16th: {kind: rest, glyph: rest16th, value: 0.25}
+  rest_32nd: {kind: rest, glyph: rest32nd, value: 0.125}
+  rest_64th: {kind: rest, glyph: rest64th, value: 0.0625}
+  rest_multi: {kind: multi_rest}
+  bar_repeat: {kind: bar_repeat, glyph: repeat1Bar}
+
+  # Clefs; `lines` says how usual each line is, from the bottom one
+  clef_g: {kind: clef, glyph: gClef, musicxml: G, lines: [0.002, 1, 0.0001, 0, 0]}
+  clef_f: {kind: clef, glyph: fClef, musicxml: F, lines: [0, 0, 0.003, 1, 0.001]}
+  clef_c: {kind: clef, glyph: cClef, musicxml: C, lines: [0.3, 0.05, 1, 0.7, 0.005]}
+  clef_percussion: {kind: clef, glyph: unpitchedPercussionClef1, musicxml: percussion, lines: [0, 0, 1, 0, 0]}
+
+  # Time signatures
+  time_common: {kind: time_sign, glyph: timeSigCommon, beats: 4, beat_type: 4, musicxml: common}
+  time_cut: {kind: time_sign, glyph: timeSigCutCommon, beats: 2, beat_type: 2, musicxml: cut}
+  time_0: {kind: time_digit, glyph: timeSig0, digit: 0}
+  time_1: {kind: time_digit, glyph: timeSig1, digit: 1}
+  time_2: {kind: time_digit, glyph: timeSig2, digit: 2}
+  time_3: {kind: time_digit, glyph: timeSig3, digit: 3}
+  time_4: {kind: time_digit, glyph: timeSig4, digit: 4}
+  time_5: {kind: time_digit, glyph: timeSig5, digit: 5}
+  time_6: {kind: time_digit, glyph: timeSig6, digit: 6}
+  time_7: {kind: time_digit, glyph: timeSig7, digit: 7}
+  time_8: {kind: time_digit, glyph: timeSig8, digit: 8}
+  time_9: {kind: time_digit, glyph: timeSig9, digit: 9}
+
+  # Small numbers: tuplets, fingerings, bar numbers
+  figure_0: {kind: figure, digit: 0}
+  figure_1: {kind: figure, digit: 1}
+  figure_2: {kind: figure, digit: 2}
+  figure_3: {kind: figure, digit: 3}
+  figure_4: {kind: figure, digit: 4}
+  figure_5: {kind: figure, digit: 5}
+  figure_6: {kind: figure, digit: 6}
+  figure_7: {kind: figure, digit: 7}
+  figure_8: {kind: figure, digit: 8}
+  figure_9: {kind: figure, digit: 9}
+
+  # Marks on a note; `musicxml` is a path below <notations>
+  staccato: {kind: articulation, musicxml: articulations/staccato}
+  staccatissimo: {kind: articulation, musicxml: articulations/staccatissimo}
+  accent: {kind: articulation, musicxml: articulations/accent}
+  tenuto: {kind: articulation, musicxml: articulations/tenuto}
+  marcato: {kind: articulation, musicxml: articulations/strong-accent}
+  up_bow: {kind: articulation, musicxml: technical/up-bow}
+  down_bow: {kind: articulation, musicxml: technical/down-bow}
+  fermata: {kind: ornament, musicxml: fermata}
+  trill: {kind: ornament, musicxml: ornaments/trill-mark}
+  turn: {kind: ornament, musicxml: ornaments/turn}
+  mordent: {kind: ornament, musicxml: ornaments/mordent}
+  short_trill: {kind: ornament, musicxml: ornaments/inverted-mordent}
+  tremolo_1: {kind: tremolo, musicxml: ornaments/tremolo, text: "1"}
+  tremolo_2: {kind: tremolo, musicxml: ornaments/tremolo, text: "2"}
+  tremolo_3: {kind: tremolo, musicxml: ornaments/tremolo, text: "3"}
+  arpeggio: {kind: arpeggio, musicxml: arpeggiate}
+
+  # Directions; `musicxml` is a path below <direction-type>
+  dynamic_p: {kind: dynamic, musicxml: dynamics/p}
+  dynamic_pp: {kind: dynamic, musicxml: dynamics/pp}
+  dynamic_ppp: {kind: dynamic, musicxml: dynamics/ppp}
+  dynamic_f: {kind: dynamic, musicxml: dynamics/f}
+  dynamic_ff: {kind: dynamic, musicxml: dynamics/ff}
+  dynamic_fff: {kind: dynamic, musicxml: dynamics/fff}
+  dynamic_mp: {kind: dynamic, musicxml: dynamics/mp}
+  dynamic_mf: {kind: dynamic, musicxml: dynamics/mf}
+  dynamic_sf: {kind: dynamic, musicxml: dynamics/sf}
+  dynamic_sfz: {kind: dynamic, musicxml: dynamics/sfz}
+  dynamic_fz: {kind: dynamic, musicxml: dynamics/fz}
+  dynamic_fp: {kind: dynamic, musicxml: dynamics/fp}
+  dynamic_rf: {kind: dynamic, musicxml: dynamics/rf}
+  dynamic_rfz: {kind: dynamic, musicxml: dynamics/rfz}
+  dynamic_sfp: {kind: dynamic, musicxml: dynamics/sfp}
+  pedal_down: {kind: pedal, musicxml: pedal, attributes: {type: start}}
+  pedal_up: {kind: pedal, musicxml: pedal, attributes: {type: stop}}
+  segno: {kind: jump, musicxml: segno}
+  coda: {kind: jump, musicxml: coda}
+  ottava: {kind: ottava}
+
+  # Others
+  hyphen: {kind: hyphen}
+  unknown: {kind: unknown}
