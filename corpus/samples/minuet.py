@@ -46,7 +46,7 @@ def compose() -> bytes:
         ):
             part.append(item)
         part.partName, part.partAbbreviation = name, short
-        part.insert(0, {"treble": clef.TrebleClef, "alto": clef.AltoClef, "bass": clef.BassClef}[sign]())
+        part.insert(0, clef.clefFromString(sign))
         part.insert(0, key.KeySignature(1))
         part.insert(0, dynamics.Dynamic("p"))
         part.makeNotation(inPlace=True)

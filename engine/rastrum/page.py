@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,15 +36,17 @@ class PageTask:
 
 
 @dataclass(kw_only=True)
-class SpreadReading(PageReading):
-    """Two facing leaves, read as one tall page. What lies below `fold` maps to the right leaf."""
+class WarpedReading(PageReading):
+    """The reading of a spread or a photograph, whose places need more than one affine map."""
 
-    fold: float
-    to_second: list[float]
+    leaves: list[list[float]]  # the row at which each starts, and then its 3 x 3 map
 
     def box(self, left: float, top: float, right: float, bottom: float) -> Box:
-        leaf = self if (top + bottom) / 2 < self.fold else replace(self, to_input=self.to_second)
-        return PageReading.box(leaf, left, top, right, bottom)
+        leaf = self.leaves[sum(later[0] <= (top + bottom) / 2 for later in self.leaves[1:])]
+        corners = np.reshape(leaf[1:], (3, 3)) @ [[left, left, right, right], [top, bottom, top, bottom], [1] * 4]
+        pixels = corners[:2] / corners[2]
+        in_pixels = PageReading(self.page, self.status, self.width, self.height)
+        return in_pixels.box(*pixels.min(axis=1).tolist(), *pixels.max(axis=1).tolist())
 
 
 def read_page(task: PageTask) -> PageReading:
@@ -91,10 +93,9 @@ def _placed(page: int, grey: NDArray[np.uint8], scan: Scan) -> PageReading:
     height, width = grey.shape
     reading = PageReading(page, "read", width, height, to_input=scan.to_input.ravel().tolist())
     reading.picture = _picture(grey, PICTURE_UNIT / math.hypot(*scan.to_input[:, 0]))
-    if scan.second_leaf is None:
+    if not scan.leaves:
         return reading
-    fold, to_second = scan.second_leaf
-    return SpreadReading(**vars(reading), fold=fold, to_second=to_second.ravel().tolist())
+    return WarpedReading(**vars(reading), leaves=[[top, *matrix.ravel().tolist()] for top, matrix in scan.leaves])
 
 
 def _picture(grey: NDArray[np.uint8], scale: float) -> bytes:

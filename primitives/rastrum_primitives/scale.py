@@ -101,9 +101,9 @@ def _runs(profiles: NDArray[np.uint8], places: Floats, relief: int) -> Floats:
     count, length = 0, profiles.shape[1]
     for probe in range(len(profiles)):
         levels = profiles[probe]
-        valley, peak, top = 0, -1, 0
+        valley, peak, top = 0.0, -1.0, 0
         for y in range(length):
-            level = np.int64(levels[y])
+            level = float(levels[y])
             if peak < 0:
                 valley = min(valley, level)
                 if level >= valley + relief:
@@ -119,13 +119,13 @@ def _runs(profiles: NDArray[np.uint8], places: Floats, relief: int) -> Floats:
                     last += 1
                 mass, moment = 0.0, 0.0
                 for row in range(max(first - 1, 0), min(last + 2, length)):
-                    weight = max(np.int64(levels[row]) - valley, 0)
+                    weight = max(float(levels[row]) - valley, 0.0)
                     mass += weight
                     moment += weight * (row + 0.5)
                 runs[count, 0], runs[count, 1] = places[probe], moment / mass
                 runs[count, 2], runs[count, 3] = mass / (peak - valley), peak
                 count += 1
-                valley, peak = level, -1
+                valley, peak = level, -1.0
     return runs[:count].copy()
 
 
@@ -167,6 +167,6 @@ def _trails(combs: Floats, stride: int) -> NDArray[np.int64]:
                 trail[this] = trail[other]
                 break
     sizes = np.zeros(len(combs), np.int64)
-    for this in trail:
-        sizes[this] += 1
+    for start in trail:
+        sizes[start] += 1
     return sizes[trail]

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from PIL import Image
 
 from rastrum_primitives.ink import clear_borders, flatten, otsu
 from rastrum_primitives.pages import PageError
+from rastrum_primitives.perspective import find_perspective, project, rectify, shift
 from rastrum_primitives.scale import Ruling, find_gutter, find_ruling, probe_runs
 from rastrum_primitives.skew import find_skew, resample
 
@@ -31,8 +32,9 @@ class Scan:
     threshold: int  # above it, a pixel is ink
     line: float  # the thickness of a ruled line, in units
     to_input: NDArray[np.float64]  # 2 x 3, from units to the input's pixels
-    # A spread's right leaf is laid below its left one. This is the row where it starts, in units, and its map.
-    second_leaf: tuple[float, NDArray[np.float64]] | None = None
+    # Where no affine map will do (a photograph, or a spread, whose right leaf is laid below its left one):
+    # the row at which each leaf starts, in units, and its 3 x 3 map. `to_input` is then only near.
+    leaves: list[tuple[int, NDArray[np.float64]]] = field(default_factory=list)
 
 
 class _Frame(NamedTuple):
@@ -57,27 +59,35 @@ def prepare(grey: NDArray[np.uint8], unit: str | float = "ruling", turns: int = 
         return None
     to_input = _unturn(ink.shape, turns + on_side)
     ink = np.ascontiguousarray(np.rot90(ink, turns + on_side))
-    measured_to_turned = np.linalg.inv(to_input) @ _unturn(grey.shape, on_side)
-    points = ruling.points @ measured_to_turned[:2, :2].T + measured_to_turned[:2, 2]
+    points = project(np.linalg.inv(to_input) @ _unturn(grey.shape, on_side), ruling.points)
     gutter = find_gutter(ink, points, ruling.space) if unit == "ruling" else None
     cell = max(round(ruling.space), 1)
     inked = (np.argwhere(clear_borders(ink, cell))[:, ::-1] + 0.5) * cell
+    warp = find_perspective(ink, points, ruling.space) if unit == "ruling" and gutter is None else None
+    if warp is not None:
+        ink, warp = rectify(ink, warp)
+        points, inked = (project(np.linalg.inv(warp), places) for places in (points, inked))
+        to_input, ruling = to_input @ warp, find_ruling(ink) or ruling
     leaves = []
     for left, right in pairwise([0, ink.shape[1]] if gutter is None else [0, gutter, ink.shape[1]]):
         lines, cells = (places[(left <= places[:, 0]) & (places[:, 0] < right)] for places in (points, inked))
         if len(cells):
             leaves.append((left, right, _frame(cells, ruling.space, find_skew(lines, ruling.space))))
-    if not leaves:
-        return None
-    fine = _lay_out(ink, leaves)
+    return _scan(_lay_out(ink, leaves), ruling, to_input, [frame for _, _, frame in leaves]) if leaves else None
+
+
+def _scan(fine: NDArray[np.uint8], ruling: Ruling, to_input: NDArray[np.float64], frames: list[_Frame]) -> Scan:
     coarse = np.array(Image.fromarray(fine).reduce(FINE // COARSE))
     # Where lines are thinner than a pixel they are pale, and the histogram's threshold would break them.
     threshold = min(otsu(np.bincount(fine[::5, ::5].ravel(), minlength=256)), max(round(0.7 * ruling.shade), 40))
-    first, *others = (frame for _, _, frame in leaves)
-    scan = Scan(coarse, fine, threshold, ruling.line / ruling.space, (to_input @ first.to_pixels)[:2])
-    for second in others:
-        scan.second_leaf = first.height, (to_input @ second.to_pixels @ _shift(0, -first.height))[:2]
-    return scan
+    tops = accumulate((frame.height for frame in frames[:-1]), initial=0)
+    leaves = [(top, to_input @ frame.to_pixels @ shift(0, -top)) for top, frame in zip(tops, frames, strict=True)]
+    exact = leaves[0][1]
+    if len(leaves) == 1 and not exact[2, :2].any():
+        return Scan(coarse, fine, threshold, ruling.line / ruling.space, exact[:2])
+    corners = np.array([(x, y, 1.0) for x in (0, frames[0].width) for y in (0, frames[0].height)])
+    near = np.linalg.lstsq(corners, project(exact, corners[:, :2]))[0].T
+    return Scan(coarse, fine, threshold, ruling.line / ruling.space, near, leaves)
 
 
 def _measure(ink: NDArray[np.uint8], unit: str | float) -> tuple[Ruling | None, bool]:
@@ -99,10 +109,6 @@ def _unturn(shape: tuple[int, ...], turns: int) -> NDArray[np.float64]:
     return back
 
 
-def _shift(x: float, y: float) -> NDArray[np.float64]:
-    return np.array([[1, 0, x], [0, 1, y], [0, 0, 1]], float)
-
-
 def _frame(inked: NDArray[np.float64], space: float, skew: float) -> _Frame:
     cos, sin = space * math.cos(skew), space * math.sin(skew)
     axes = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
@@ -111,7 +117,7 @@ def _frame(inked: NDArray[np.float64], space: float, skew: float) -> _Frame:
     width, height = (math.ceil(side) for side in places.max(axis=0) + MARGIN - corner)
     if width * height > MAX_AREA:
         raise PageError(f"the page measures {width} × {height} times its ruling, and the limit is {MAX_AREA:,} in all")
-    return _Frame(axes @ _shift(*corner), width, height)
+    return _Frame(axes @ shift(*corner), width, height)
 
 
 def _lay_out(ink: NDArray[np.uint8], leaves: list[tuple[int, int, _Frame]]) -> NDArray[np.uint8]:
@@ -119,6 +125,6 @@ def _lay_out(ink: NDArray[np.uint8], leaves: list[tuple[int, int, _Frame]]) -> N
     width = max(frame.width for _, _, frame in leaves)
     images = []
     for left, right, frame in leaves:
-        to_leaf = (_shift(-left, 0) @ frame.to_pixels)[:2] / [FINE, FINE, 1]
+        to_leaf = (shift(-left, 0) @ frame.to_pixels)[:2] / [FINE, FINE, 1]
         images.append(resample(np.ascontiguousarray(ink[:, left:right]), to_leaf, width * FINE, frame.height * FINE))
     return np.vstack(images)

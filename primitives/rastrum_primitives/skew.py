@@ -22,12 +22,12 @@ def find_skew(points: NDArray[np.float64], unit: float) -> float:
     best, reach = 0.0, MAX_SKEW
     for steps, cell in ((60, unit / 3), (12, unit / 6)):
         angles = best + np.array(sorted(np.linspace(-reach, reach, 2 * steps + 1), key=abs))  # a tie turns least
-        best = float(max(angles, key=lambda angle: _sharpness((y - x * math.tan(angle)) / cell)))
+        best = float(max(angles, key=lambda angle: sharpness((y - x * math.tan(angle)) / cell)))
         reach *= 1.5 / steps
     return best
 
 
-def _sharpness(offsets: NDArray[np.float64]) -> float:
+def sharpness(offsets: NDArray[np.float64]) -> float:
     """The energy of one angle's row of the accumulator. Its cells overlap, so that their edges favour no angle."""
     votes = np.convolve(np.bincount(((offsets - offsets.min()) * 4).astype(np.intp)), [1, 2, 3, 2, 1])
     return float(votes @ votes)

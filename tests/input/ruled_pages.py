@@ -25,6 +25,6 @@ def ruled(space=12.0, size=(70, 90), staves=((10, 1), (30, 1), (50, 1), (70, 1))
 
 def ink_at(scan, x, y, to_input=None):
     """The coarse ink at a pixel of the input."""
-    matrix = scan.to_input if to_input is None else to_input
+    matrix = scan.to_input if to_input is None else to_input[:2]
     column, row = np.linalg.solve(matrix[:, :2], np.array([x, y]) - matrix[:, 2]) * 10
     return scan.coarse[int(row), int(column)]

@@ -9,6 +9,7 @@ from scipy import ndimage
 
 from rastrum_primitives import scan as scan_module
 from rastrum_primitives.pages import PageError, load_page
+from rastrum_primitives.perspective import project
 from rastrum_primitives.scan import prepare
 from rastrum_primitives.skew import resample
 
@@ -82,13 +83,29 @@ def test_the_leaves_of_a_spread_are_levelled_apart_and_stacked():
     spread.paste(ruled(), (0, 0))
     spread.paste(ruled().rotate(1.5, Image.Resampling.BICUBIC, center=(240, 72), fillcolor=255), (70 * 12, 0))
     scan = prepare(np.asarray(spread))
-    fold, to_second = scan.second_leaf
+    fold, to_second = scan.leaves[1]
     assert (long_lines(scan) < fold * 20).tolist() == [True] * 20 + [False] * 20
     assert ink_at(scan, 240, 72) == ink_at(scan, 840 + 240, 72, to_second) == 255
 
 
 def test_a_wide_page_is_not_a_spread():
-    assert prepare(np.asarray(ruled(size=(130, 90), spans=((5, 125),)))).second_leaf is None
+    assert prepare(np.asarray(ruled(size=(130, 90), spans=((5, 125),)))).leaves == []
+
+
+@pytest.mark.parametrize("tilt", [(4e-5, 0), (0, 3e-5), (-2e-5, -2e-5)])
+def test_a_photograph_is_made_square(tilt, sample_pdf):
+    page = ImageOps.expand(Image.fromarray(load_page(sample_pdf, 1)).reduce(2), 100, 255)
+    to_page = np.array([[1, 0.02, 0], [-0.02, 1, 0], [2 * tilt[0], 2 * tilt[1], 1]])
+    photograph = page.transform(page.size, Image.Transform.PERSPECTIVE, to_page.ravel()[:8], Image.Resampling.BICUBIC)
+    scan = prepare(np.asarray(photograph))
+    staves = long_lines(scan).reshape(12, 5)
+    assert staves[:, 4] - staves[:, 0] == pytest.approx(80, abs=1.7)
+    top, bottom = staves[[0, 1], [0, 4]].astype(int)
+    bar_lines = ndimage.binary_dilation(scan.fine[top:bottom] > scan.threshold).all(axis=0)
+    assert ndimage.label(bar_lines)[1] >= 9
+    # The map back is exact: the top staff line is as level on the page as the sample's own skew leaves it.
+    (left, right) = project(to_page @ scan.leaves[0][1], np.array([[20, top / 20], [100, top / 20]]))
+    assert math.degrees(math.atan2(*(right - left)[::-1])) == pytest.approx(-0.4, abs=0.1)
 
 
 def text_page():

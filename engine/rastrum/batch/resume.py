@@ -14,7 +14,7 @@ from pathlib import Path
 
 from rastrum.batch.outcome import Outcome
 from rastrum.files import write_atomically, writing
-from rastrum.page import SpreadReading
+from rastrum.page import WarpedReading
 from rastrum.reading import PageReading
 from rastrum.version import fingerprint
 
@@ -41,7 +41,7 @@ def unpack_reading(packed: bytes) -> PageReading:
     with zipfile.ZipFile(io.BytesIO(packed)) as archive:
         fields = json.loads(archive.read("reading.json"))
         del fields["format"]  # it is part of the key
-        return (SpreadReading if "fold" in fields else PageReading)(**fields, picture=archive.read("picture"))
+        return (WarpedReading if "leaves" in fields else PageReading)(**fields, picture=archive.read("picture"))
 
 
 class Store:

@@ -1,0 +1,53 @@
+import operator
+import os
+import time
+from contextlib import closing
+
+import pytest
+
+from rastrum.batch.jobs import Failure, Packer
+from rastrum.batch.pool import LocalPool
+
+pack = Packer(object()).pack
+
+
+@pytest.fixture
+def run():
+    with closing(LocalPool(1)) as pool:
+        yield lambda job, limit=60: pool.result(pool.submit(job, limit))
+
+
+def test_a_worker_is_kept_has_one_thread_and_may_print(run):
+    worker = run(pack(os.getpid))
+    assert run(pack(os.write, 1, b"noise")) == 5
+    assert run(pack(os.getenv, "OMP_NUM_THREADS")) == "1"
+    assert run(pack(os.getpid)) == worker != os.getpid()
+
+
+def test_the_shared_object_is_built_once_in_a_worker(run):
+    shared = ["a grammar"]
+    packer = Packer(shared)
+    run(packer.pack(operator.setitem, shared, 0, "compiled"))
+    assert run(packer.pack(operator.getitem, shared, 0)) == "compiled"
+
+
+def test_an_error_a_death_and_a_hang_each_cost_one_job(run):
+    assert "ZeroDivisionError" in run(pack(divmod, 1, 0)).cause
+    assert run(pack(os._exit, 7)) == Failure("its worker died twice (status 7)")
+    assert "time limit" in run(pack(sum, range(10**15)), 0.1).cause  # it never lets go of the interpreter lock
+    assert run(pack(divmod, 7, 2)) == (3, 1)
+
+
+def test_a_job_outlives_a_worker_that_was_killed(run):
+    worker = run(pack(os.getpid))
+    os.kill(worker, 9)
+    assert run(pack(os.getpid)) not in (worker, os.getpid())
+
+
+def test_closing_ends_busy_workers():
+    pool = LocalPool(1)
+    worker = pool.result(pool.submit(pack(os.getpid), 60))
+    pool.submit(pack(time.sleep, 3600), 3600)
+    pool.close()
+    with pytest.raises(ProcessLookupError):
+        os.kill(worker, 0)
