@@ -31,7 +31,9 @@ def build(folder: Path) -> Path:
         shutil.copytree(ROOT / package, source / package, ignore=shutil.ignore_patterns("__pycache__", ".*"))
     for file in [ROOT / "pyproject.toml", *ROOT.glob("README.md"), *ROOT.glob("LICENSE*")]:
         shutil.copy(file, source)
-    subprocess.run([sys.executable, "-m", "build", "--wheel", "--outdir", folder, source], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--outdir", folder, source], check=True, stdout=subprocess.DEVNULL
+    )
     (wheel,) = folder.glob("*.whl")
     wanted = {
         f"{name}/{file.relative_to(source / package).as_posix()}"

@@ -1,6 +1,7 @@
 import operator
 import os
 import time
+from collections import UserList
 from contextlib import closing
 
 import pytest
@@ -25,7 +26,7 @@ def test_a_worker_is_kept_has_one_thread_and_may_print(run):
 
 
 def test_the_shared_object_is_built_once_in_a_worker(run):
-    shared = ["a grammar"]
+    shared = UserList(["a grammar"])
     packer = Packer(shared)
     run(packer.pack(operator.setitem, shared, 0, "compiled"))
     assert run(packer.pack(operator.getitem, shared, 0)) == "compiled"

@@ -95,11 +95,17 @@ def test_wrong_usage_reads_nothing(wrong, inline):
     assert (result.exit_code, len(errors(result)), started()) == (2, 1, [])
 
 
-def test_a_page_that_raises_dies_or_hangs_costs_only_itself():
-    result = rastrum(book(Path("a.tif"), RAISES, 10, DIES, HANGS, 11), "--time-limit=4", "--jobs=2")
+def test_a_page_that_hangs_is_stopped():
+    result = rastrum(book(Path("a.tif"), HANGS), "--time-limit=0.1")
+    assert (result.exit_code, statuses("a")) == (1, ["failed"])
+    assert "time limit" in result.stderr
+
+
+def test_a_page_that_raises_or_dies_costs_only_itself():
+    result = rastrum(book(Path("a.tif"), RAISES, 10, DIES, 11), "--jobs=2")
     assert result.exit_code == 1
-    assert statuses("a") == ["failed", "no music", "failed", "failed", "no music"]
-    for line, words in zip(errors(result), ("page 1: a fault", "page 3: its worker died", "time limit"), strict=True):
+    assert statuses("a") == ["failed", "no music", "failed", "no music"]
+    for line, words in zip(errors(result), ("page 1: a fault", "page 3: its worker died"), strict=True):
         assert words in line
 
 

@@ -39,7 +39,8 @@ class ClusterPool:
             import distributed
         except ImportError as error:
             raise UsageError("--scheduler needs Dask: pip install 'rastrum[cluster]'") from error
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what matters comes back as an error
+        for log in ("distributed", "distributed.client"):  # what matters comes back as an error, without a traceback
+            logging.getLogger(log).setLevel(logging.CRITICAL)
         self._address, self._jobs = address, jobs
         self._killed = distributed.KilledWorker
         try:
