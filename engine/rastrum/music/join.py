@@ -1,0 +1,114 @@
+"""The readings of a score's pages, joined into one score with its findings."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any
+
+from rastrum.errors import GrammarError, UsageError
+from rastrum.findings import PageSummary, SystemSummary
+from rastrum.grammar import Grammar
+from rastrum.hints import Hints, hint_line
+from rastrum.music.assembly import build_score, number_columns
+from rastrum.music.checks import page_findings, run_checks
+from rastrum.music.clefs import assign_clefs
+from rastrum.music.doubts import Doubt
+from rastrum.music.events import write_events
+from rastrum.music.facts import staff_facts
+from rastrum.music.instruments import Instruments
+from rastrum.music.items import gather_items
+from rastrum.music.keys import assign_keys, read_signatures
+from rastrum.music.metre import assign_times
+from rastrum.music.model import Score
+from rastrum.music.parts import assign_parts
+from rastrum.music.pitches import spell
+from rastrum.music.rules import Rules
+from rastrum.music.steps import read_alone, settle
+from rastrum.music.subjects import bar_subjects, heading_subjects, ink_subjects, system_subjects
+from rastrum.music.systems import Cell, Home, System, read_systems
+from rastrum.parser.search import explain
+from rastrum.reading import Joined, PageReading
+
+
+def join(readings: Sequence[PageReading], grammar: Grammar, hints: Hints | None = None) -> Joined:
+    try:
+        return _join(readings, Rules(grammar), hints or Hints())
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        if ".grammar:" not in (message := explain(error)):
+            raise
+        raise GrammarError(message) from error
+
+
+def _join(readings: Sequence[PageReading], rules: Rules, hints: Hints) -> Joined:
+    systems = read_systems(readings, rules)
+    if not systems:
+        return Joined(Score(), page_findings(readings, systems), _summaries(readings, systems))
+    instruments = Instruments(rules.grammar.tables("instruments.yaml"))
+    assignment = assign_parts([staff_facts(system, rules) for system in systems], instruments, hints.parts)
+    for system, homes in zip(systems, assignment.homes, strict=True):
+        system.homes = homes
+    columns = [column for system in systems for column in system.columns]
+    doubts = _read_headings(systems, rules, hints)
+    for column in columns:
+        gather_items(column, rules)
+        read_alone(column, rules)
+    assign_times(columns, rules, {cell.column: time for cell, time in _hinted(systems, hints, "time").items()})
+    number_columns(columns)
+    tuplets: set[Home] = set()
+    for column in columns:
+        settle(column, rules, tuplets)
+        spell(column, rules)
+        write_events(column)
+    score = build_score(columns, assignment.parts)
+    subjects = list(heading_subjects(doubts, score))
+    for index, system in enumerate(systems):
+        subjects += system_subjects(system, [doubt[1:] for doubt in assignment.doubts if doubt[0] == index], score)
+        subjects += ink_subjects(system)
+    bars = (subject for column in columns for cell in column.cells for subject in bar_subjects(cell, score, rules))
+    findings = run_checks(chain(subjects, bars), score, rules)
+    return Joined(score, page_findings(readings, systems) + findings, _summaries(readings, systems))
+
+
+def _read_headings(systems: list[System], rules: Rules, hints: Hints) -> list[Doubt]:
+    staves: dict[tuple[Home, int], list[list[Cell]]] = defaultdict(list)
+    for system in systems:
+        for staff, homes in enumerate(system.homes):
+            sharing = sum(other[0] == homes[0] for other in system.homes[:staff])
+            staves[homes[0], sharing].append(system.row(staff))
+    clefs, keys = _hinted(systems, hints, "clef"), _hinted(systems, hints, "key")
+    doubts = [doubt for rows in staves.values() for doubt in assign_clefs(rows, rules, clefs)]
+    signatures = read_signatures([column for system in systems for column in system.columns], rules)
+    return doubts + [doubt for rows in staves.values() for doubt in assign_keys(rows, signatures, rules, keys)]
+
+
+def _hinted(systems: list[System], hints: Hints, kind: str) -> dict[Cell, Any]:
+    cells, pages = {}, {system.reading.page for system in systems}
+    for hint in (hint for hint in hints.signs if getattr(hint, kind) is not None and hint.page in pages):
+        system = next((s for s in systems if (s.reading.page, s.number) == (hint.page, hint.system)), None)
+        if not system or hint.bar > len(system.columns) or (hint.staff or 1) > len(system.homes):
+            raise UsageError(f"a hint names a system, staff or bar that page {hint.page} lacks: {hint_line(hint)}")
+        for cell in system.columns[hint.bar - 1].cells:
+            if hint.staff in (None, cell.staff + 1):
+                cells[cell] = getattr(hint, kind)
+    return cells
+
+
+def _summaries(readings: Sequence[PageReading], systems: list[System]) -> list[PageSummary]:
+    found: dict[int, list[SystemSummary]] = defaultdict(list)
+    for system in systems:
+        first, last = system.columns[0], system.columns[-1]
+        found[system.reading.page].append(
+            SystemSummary(len(system.homes), (first.position + 1, last.position + last.span))
+        )
+    return [
+        PageSummary(
+            r.page,
+            "no music" if r.status == "read" and not found[r.page] else r.status,
+            r.width,
+            r.height,
+            tuple(found[r.page]),
+        )
+        for r in readings
+    ]

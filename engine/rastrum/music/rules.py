@@ -1,0 +1,20 @@
+"""The syntactic level of the grammar, as `music` calls on it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from rastrum.errors import GrammarError
+from rastrum.grammar import Grammar
+
+
+class Rules:
+    """Each `define` of the grammar is a method."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self.grammar, self.signs = grammar, grammar.signs
+        vars(self).update({name: f for name, f in grammar.program.functions.items() if name not in vars(self)})
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        raise GrammarError(f"{self.grammar.root.name}: reading music needs the definition '{name}'; import music")

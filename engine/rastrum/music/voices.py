@@ -1,0 +1,256 @@
+"""One staff of one bar, decided as a whole (Rossant and Bloch 2005).
+
+A bounded search goes from left to right. It gives each chord or rest one of its readings, a voice and an onset, and
+pays the grammar's price for whatever is unusual. Times are whole ticks, which are much faster than fractions.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from rastrum.music.rules import Rules
+
+QUARTER = 128 * 9 * 5 * 7 * 11 * 13
+Ratio = tuple[int, int]  # actual and normal notes
+
+
+class Option(NamedTuple):
+    """One way to read a chord or rest."""
+
+    cost: float
+    manner: str  # plain, tremolo, grace, whole_bar or absent
+    value: int = 0
+    dots: int = 0
+
+    @property
+    def ticks(self) -> int:
+        if self.manner not in ("plain", "tremolo"):
+            return 0
+        return (2 * self.value - (self.value >> self.dots)) // (2 if self.manner == "tremolo" else 1)
+
+
+@dataclass(eq=False)
+class Item:
+    """A chord or a rest."""
+
+    node: Any
+    options: list[Option]  # cheapest first
+    notes: list[tuple[Any, Any]] = field(default_factory=list)  # each Note with the Home chosen for it
+    figures: dict[int, float] = field(default_factory=dict)  # the belief in each tuplet number beside it
+
+
+class Placement(NamedTuple):
+    item: Item
+    option: Option
+    onset: int
+    duration: int = 0
+    voice: int = 0
+    ratio: Ratio | None = None
+
+
+@dataclass
+class Solution:
+    cost: float = 0.0
+    placements: list[Placement] = field(default_factory=list)
+    margin: float = math.inf  # by which the next reading with other notes is dearer
+    length: int = 0
+    holes: list[tuple[int, int]] = field(default_factory=list)  # where nothing is printed in any voice
+    broken_tuplet: bool = False
+
+    def fills(self, length: int) -> bool:
+        return self.length in (0, length) and not self.holes and not self.broken_tuplet
+
+
+class _Voice(NamedTuple):
+    end: int
+    last: Item | None
+    ratio: Ratio | None = None  # of the tuplet that is open
+    written: int = 0  # ticks in it so far
+    had_tuplet: bool = False
+
+
+class _State(NamedTuple):
+    cost: float
+    now: int
+    voices: tuple[_Voice, ...]
+    latest: Item | None
+    notes: int  # a hash of the notes so far
+    path: tuple[Placement, Any] | None
+
+
+@dataclass
+class Setting:
+    """What a bar's surroundings say."""
+
+    length: int | None = None  # None lets the bar be as long as it reads
+    tuplets_about: bool = False
+    shared: bool = False  # a voice may go on in the part's other staff
+    misfit: Callable[[Item, int], float] | None = None  # how an onset disagrees with the other staves, from 0 to 1
+    onsets: Callable[[Item], Sequence[int]] | None = None  # those that the other staves suggest
+
+
+class Search:
+    def __init__(self, items: Sequence[Item], rules: Rules, setting: Setting) -> None:
+        self.items, self.rules, self.setting, self.price = items, rules, setting, rules.prices()
+        self._joins: dict[tuple[Item, Item], float] = {}
+        self._steps: dict[tuple[Item, Item], tuple[float, float]] = {}
+        numbers = {number for item in items for number in item.figures}
+        self.ratios: list[Ratio] = list(dict.fromkeys(tuple(r) for n in (3, *numbers) for r in rules.ratios(n)))
+        self.numbered = {tuple(r) for n in numbers for r in rules.ratios(n)}
+        self.beam_before: dict[Item, Item] = {}
+        latest: dict[int, Item] = {}
+        for item in items:
+            if beam := item.node.beam:
+                if beam in latest:
+                    self.beam_before[item] = latest[beam]
+                latest[beam] = item
+
+    def solve(self) -> Solution:
+        states = [_State(0.0, 0, (), None, 0, None)]
+        for item in self.items:
+            best: dict[Any, _State] = {}
+            bound = math.inf
+            for state in states:
+                for after in self._successors(state, item, bound):
+                    key = after.notes, tuple(sorted([(v.end, v.written) for v in after.voices]))
+                    if key not in best or after.cost < best[key].cost:
+                        best[key], bound = after, min(bound, after.cost + self.price.beyond_hope)
+            states = sorted([s for s in best.values() if s.cost <= bound], key=_cost)[: self.price.readings_kept]
+        ended = sorted([state._replace(cost=state.cost + self._closing(state)) for state in states], key=_cost)
+        solution = _solution(ended[0])
+        solution.margin = next((s.cost - ended[0].cost for s in ended if s.notes != ended[0].notes), math.inf)
+        return solution
+
+    def _successors(self, state: _State, item: Item, bound: float) -> Iterator[_State]:
+        length, price = self.setting.length, self.price
+        entries = sorted(self._entries(state, item))
+        for option in item.options:
+            cost, ticks = state.cost + option.cost, option.ticks
+            if not ticks:
+                notes = hash((state.notes, id(item))) if item.notes else state.notes
+                yield state._replace(cost=cost, notes=notes, path=(Placement(item, option, state.now), state.path))
+                continue
+            for entry_cost, index, onset in entries:
+                if cost + entry_cost > bound + price.tuplet_number:
+                    break
+                voice = state.voices[index] if index < len(state.voices) else _Voice(0, None)
+                for tuplet_cost, ratio in self._tuplets(voice, item, onset):
+                    duration, written = ticks, 0
+                    if ratio:
+                        duration, written = ticks * ratio[1] // ratio[0], voice.written + ticks
+                        if voice.written and _closes(written, ratio):
+                            span = written * ratio[1] // ratio[0]
+                            tuplet_cost += (
+                                price.tuplet_off_the_beat if (onset + duration) % min(span, QUARTER // 2) else 0
+                            )
+                            written = 0
+                    total, end = cost + entry_cost + tuplet_cost, onset + duration
+                    if length and end > length:
+                        total += price.overfull if max(voice.end, onset) <= length else price.further_overfull
+                    if total <= bound:
+                        after = _Voice(end, item, ratio if written else None, written, voice.had_tuplet or bool(ratio))
+                        voices = (*state.voices[:index], after, *state.voices[index + 1 :])
+                        notes = hash((state.notes, onset, duration)) if item.notes else state.notes
+                        placement = Placement(item, option, onset, duration, index, ratio)
+                        yield _State(total, onset, voices, item, notes, (placement, state.path))
+
+    def _entries(self, state: _State, item: Item) -> Iterator[tuple[float, int, int]]:
+        """The cost, voice and onset of each way for an item to come in."""
+        setting, price, now = self.setting, self.price, state.now
+        together, apart = self._step(state.latest, item) if state.latest else (0.0, 0.0)
+        ends = [voice.end for voice in state.voices]
+        reached = max(ends, default=0)
+        elsewhere = {now, *ends, *(setting.onsets(item) if setting.onsets else ())}
+        before = self.beam_before.get(item)
+        for index in range(min(len(ends) + 1, price.voices)):
+            voice = state.voices[index] if index < len(ends) else None
+            if voice and voice.last:
+                joining = self._join(voice.last, item)
+            else:
+                joining = price.new_voice if ends else 0.0
+            if before and not (voice and voice.last and (voice.last is before or not voice.last.notes)):
+                joining += price.broken_beam
+            end = voice.end if voice else 0
+            for onset in elsewhere:
+                if onset < now or onset < end or (voice and voice.ratio and onset > end + QUARTER):
+                    continue
+                cost = joining + (together if onset == now else apart)
+                if onset > reached:
+                    cost += price.hole_in_shared_staff if setting.shared else price.hole
+                elif onset > end:
+                    cost += price.late_entry
+                if onset > end and before:
+                    cost += price.broken_beam
+                for other, other_end in enumerate(ends):
+                    if now <= other_end < min(onset, reached) and (other != index or onset > end):
+                        cost += price.early_exit
+                if setting.misfit:
+                    cost += price.misaligned * setting.misfit(item, onset)
+                yield cost, index, onset
+
+    def _tuplets(self, voice: _Voice, item: Item, onset: int) -> Iterator[tuple[float, Ratio | None]]:
+        price = self.price
+        if voice.ratio:
+            yield -self._reward(item, voice.ratio), voice.ratio
+            yield price.broken_tuplet, None
+            return
+        yield 0.0, None
+        mid_beam = item in self.beam_before and not voice.had_tuplet
+        for ratio in self.ratios:
+            if ratio in self.numbered or self.setting.length:
+                usual = voice.had_tuplet or self.setting.tuplets_about
+                cost = price.further_tuplet if usual else price.tuplet
+                yield cost + mid_beam * price.tuplet_in_mid_beam - self._reward(item, ratio), ratio
+
+    def _reward(self, item: Item, ratio: Ratio) -> float:
+        beliefs = [belief for number, belief in item.figures.items() if list(ratio) in self.rules.ratios(number)]
+        return float(self.price.tuplet_number * max(beliefs)) if beliefs else 0.0
+
+    def _closing(self, state: _State) -> float:
+        reached = max((voice.end for voice in state.voices), default=0)
+        cost = sum(self.price.broken_tuplet for voice in state.voices if voice.ratio)
+        cost += sum(self.price.early_exit for voice in state.voices if state.now <= voice.end < reached)
+        if 0 < reached < (self.setting.length or 0):
+            cost += self.price.hole_in_shared_staff if self.setting.shared else self.price.hole
+        return float(cost)
+
+    def _step(self, earlier: Item, item: Item) -> tuple[float, float]:
+        if (earlier, item) not in self._steps:
+            may, must = (
+                self.rules.may_share_step(earlier.node, item.node),
+                self.rules.share_step(earlier.node, item.node),
+            )
+            self._steps[earlier, item] = -math.log(may + 1e-4), -math.log(1.002 - must)
+        return self._steps[earlier, item]
+
+    def _join(self, last: Item, item: Item) -> float:
+        if (last, item) not in self._joins:
+            self._joins[last, item] = -math.log(self.rules.continues_voice(last.node, item.node) + 1e-4)
+        return self._joins[last, item]
+
+
+def _cost(state: _State) -> float:
+    return state.cost
+
+
+def _closes(written: int, ratio: Ratio) -> bool:
+    """Whether the notes so far make `actual` notes of some plain value."""
+    unit, rest = divmod(written, ratio[0] * (QUARTER // 128))
+    return not rest and not unit & (unit - 1)
+
+
+def _solution(state: _State) -> Solution:
+    placements, path = [], state.path
+    while path:
+        placements.append(path[0])
+        path = path[1]
+    solution = Solution(state.cost, placements[::-1], broken_tuplet=any(voice.ratio for voice in state.voices))
+    for placement in solution.placements:
+        if placement.duration:
+            if placement.onset > solution.length:
+                solution.holes.append((solution.length, placement.onset))
+            solution.length = max(solution.length, placement.onset + placement.duration)
+    return solution
