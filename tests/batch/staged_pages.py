@@ -39,6 +39,8 @@ def waiting():
     for _ in range(6000):
         for mark in stage().glob(f"{WAITS}.*.started"):
             return tuple(map(int, mark.name.split(".")[1:3]))
+        if (stage() / "released").exists():
+            break
         time.sleep(0.02)
     raise AssertionError("no page came to wait")
 

@@ -15,11 +15,14 @@ import pytest
 from staged_pages import DIES, HANGS, RAISES, WAITS, InlinePool, book, read_staged, release, started, waiting
 from typer.testing import CliRunner
 
-from rastrum.batch import dispatch, resume
+from rastrum.batch import cluster, dispatch, resume
 from rastrum.cli import app
 
 ENVIRONMENT = {"PYTHONPATH": os.pathsep.join([str(Path(__file__).parent), *filter(None, sys.path)])}
-COMMAND = """
+# The version is pinned in every process, so that saving a source file does not upset a running test.
+PIN = "from rastrum.batch import cluster, resume; cluster.fingerprint = resume.fingerprint = lambda: 'pinned'"
+COMMAND = f"""
+{PIN}
 from functools import partial
 from rastrum.batch import dispatch
 from rastrum.cli import app
@@ -34,6 +37,8 @@ def stage(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("STAGE", str(tmp_path))
     monkeypatch.setattr(dispatch, "Reader", partial(dispatch.Reader, read=read_staged))
+    for module in (cluster, resume):
+        monkeypatch.setattr(module, "fingerprint", lambda: "pinned")
 
 
 @pytest.fixture
@@ -202,6 +207,18 @@ def test_the_index_lists_the_worst_first_and_keeps_text_as_text(inline):
     assert '<a href="./z%3Cb%3E%23.report.html">z&lt;b&gt;#</a>' in Path("out/index.html").read_text()
 
 
+def test_a_malformed_scheduler_address_is_wrong_usage():
+    pytest.importorskip("distributed")
+    result = rastrum(book(Path("a.tif"), 10), "--scheduler=smoke://signals")
+    assert result.exit_code == 2
+    assert "not a scheduler's address" in result.stderr
+
+
+def test_a_worker_of_another_version_refuses_the_job():
+    with pytest.raises(cluster.ClusterError, match="has Rastrum pinned, and this is 0.0.1"):
+        cluster._run("0.0.1", b"", 1)
+
+
 def test_a_cluster_gives_the_same_output_though_a_worker_is_killed():
     distributed = pytest.importorskip("distributed")
     arguments = book(Path("a.tif"), 10, WAITS, 11), book(Path("b.tif"), 12), "--grammar", dialect()
@@ -209,10 +226,11 @@ def test_a_cluster_gives_the_same_output_though_a_worker_is_killed():
     Path("elsewhere").mkdir()  # where the relative paths of the inputs and the grammar mean nothing
     with distributed.LocalCluster(
         n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", scheduler_kwargs={"dashboard": False}
-    ) as cluster:
-        command = [sys.executable, "-m", "dask", "worker", cluster.scheduler_address, "--no-nanny", "--nthreads=1"]
+    ) as dask:
+        command = [sys.executable, "-m", "dask", "worker", dask.scheduler_address, "--no-nanny", "--nthreads=1"]
         workers = [
-            subprocess.Popen([*command, *loopback], cwd="elsewhere", env=os.environ | ENVIRONMENT) for _ in range(2)
+            subprocess.Popen([*command, *loopback, "--preload", PIN], cwd="elsewhere", env=os.environ | ENVIRONMENT)
+            for _ in range(2)
         ]
 
         def kill_one():
@@ -227,7 +245,8 @@ def test_a_cluster_gives_the_same_output_though_a_worker_is_killed():
         try:
             with ThreadPoolExecutor() as threads:
                 killing = threads.submit(kill_one)
-                result = rastrum(*arguments, "--scheduler", cluster.scheduler_address)
+                result = rastrum(*arguments, "--scheduler", dask.scheduler_address)
+                release()
                 killing.result()
         finally:
             for worker in workers:

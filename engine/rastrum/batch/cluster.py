@@ -44,6 +44,7 @@ class ClusterPool:
         self._address, self._jobs = address, jobs
         self._killed = distributed.KilledWorker
         try:
+            distributed.comm.get_address_host_port(address, strict=False)  # a client with a bad one cannot be closed
             self._client: Any = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except ValueError as error:
             raise UsageError(f"{address}: not a scheduler's address, such as tcp://HOST:8786") from error
