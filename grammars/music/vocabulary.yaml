@@ -4,9 +4,9 @@ format: 1
 
 signs:
   # Heads
-  head_black: {kind: head, glyph: noteheadBlack, value: 1}
-  head_half: {kind: head, glyph: noteheadHalf, value: 2}
-  head_whole: {kind: head, glyph: noteheadWhole, value: 4}
+  head_black: {kind: head, glyph: noteheadBlack, value: 1, mask: {width: 1.3, height: 0.92, tilt: 25}}
+  head_half: {kind: head, glyph: noteheadHalf, value: 2, mask: {width: 1.4, height: 0.95, tilt: 28, hollow: true}}
+  head_whole: {kind: head, glyph: noteheadWhole, value: 4, mask: {width: 1.75, height: 1.1, hollow: true}}
   head_breve: {kind: head, glyph: noteheadDoubleWhole, value: 8}
 
   # What stands at a stem's tip. Each tail halves the value.
@@ -15,10 +15,10 @@ signs:
   tip_beams_2: {kind: beamed_tip, tails: 2}
   tip_beams_3: {kind: beamed_tip, tails: 3}
   tip_beams_4: {kind: beamed_tip, tails: 4}
-  flag_1: {kind: flag, tails: 1}
-  flag_2: {kind: flag, tails: 2}
-  flag_3: {kind: flag, tails: 3}
-  flag_4: {kind: flag, tails: 4}
+  flag_1: {kind: flag, glyph: [flag8thUp, flag8thDown], tails: 1}
+  flag_2: {kind: flag, glyph: [flag16thUp, flag16thDown], tails: 2}
+  flag_3: {kind: flag, glyph: [flag32ndUp, flag32ndDown], tails: 3}
+  flag_4: {kind: flag, glyph: [flag64thUp, flag64thDown], tails: 4}
 
   # Dots
   dot: {kind: dot, glyph: augmentationDot}
@@ -112,10 +112,25 @@ signs:
   dynamic_sfp: {kind: dynamic, musicxml: dynamics/sfp}
   pedal_down: {kind: pedal, musicxml: pedal, attributes: {type: start}}
   pedal_up: {kind: pedal, musicxml: pedal, attributes: {type: stop}}
-  segno: {kind: jump, musicxml: segno}
-  coda: {kind: jump, musicxml: coda}
+  segno: {kind: direction, musicxml: segno}
+  coda: {kind: direction, musicxml: coda}
   ottava: {kind: ottava}
+
+  # Spans, which rules name; `attributes` go on the first end, and `octaves` moves the notes between the ends
+  slur: {kind: span, musicxml: slur}
+  crescendo: {kind: span, musicxml: wedge, attributes: {type: crescendo}}
+  diminuendo: {kind: span, musicxml: wedge, attributes: {type: diminuendo}}
+  octave_up: {kind: span, musicxml: octave-shift, attributes: {type: down, size: 8}, octaves: 1}
+  octave_down: {kind: span, musicxml: octave-shift, attributes: {type: up, size: 8}, octaves: -1}
 
   # Others
   hyphen: {kind: hyphen}
-  unknown: {kind: unknown}
+
+  # Signs that this grammar does not read, but that pass for its own. A dialect that names a glyph takes it from here.
+  unknown:
+    kind: unknown
+    glyph: [accidentalQuarterToneFlatStein, accidentalThreeQuarterTonesFlatZimmermann, accidentalQuarterToneSharpStein,
+            accidentalThreeQuarterTonesSharpStein, accidentalBakiyeFlat, accidentalBuyukMucennebFlat,
+            accidentalKucukMucennebSharp, accidentalBuyukMucennebSharp, accidentalKoron, accidentalSori,
+            accidentalQuarterToneFlatArrowUp, accidentalThreeQuarterTonesFlatArrowDown,
+            accidentalThreeQuarterTonesSharpArrowUp, accidentalQuarterToneSharpArrowDown]

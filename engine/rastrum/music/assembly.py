@@ -78,6 +78,7 @@ def _add_events(cell: Cell, home: Home, measures: list[Measure]) -> None:
         events = copy.deepcopy(events)
         for thing in (*events, *(note for event in events for note in event.notes)):
             thing.staff = staff
+    measure.directions += [replace(direction, staff=staff) for direction in cell.directions]
     voices = max((event.voice for event in measure.events if event.staff == staff), default=0)
     if any(event.notes for event in events) or not (voices or all(event.whole_bar for event in events)):
         for event in events:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from rastrum.findings import Box
-from rastrum.music.model import Clef, Event, Key, Note, Time
+from rastrum.music.model import Clef, Direction, Event, Key, Note, Time
 from rastrum.music.rules import Rules
 from rastrum.music.voices import Item, Solution
 from rastrum.parser.tree import from_data
@@ -40,6 +40,7 @@ class Cell:
     misalignment: float = 0.0
     events: dict[Item, Event] = field(default_factory=dict)
     written: list[Written] = field(default_factory=list)
+    directions: list[Direction] = field(default_factory=list)
 
     @property
     def homes(self) -> list[Home]:

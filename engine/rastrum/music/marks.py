@@ -1,0 +1,46 @@
+"""The marks and directions that the grammar found, put on their events and staves."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from rastrum.music.anchors import Anchors, mark_of
+from rastrum.music.model import Score
+from rastrum.music.rules import Rules
+from rastrum.music.spans import Spans, Tie
+from rastrum.music.systems import System
+
+
+def add_marks(systems: Sequence[System], rules: Rules) -> list[Tie]:
+    """Fill in the cells' events and directions. Octave lines and ties also change pitches."""
+    spans = Spans(rules)
+    for system in systems:
+        anchors, nodes = Anchors(system), [*system.node.marks, *system.node.writing]
+        for node in nodes:
+            if node.type == "Mark" and (anchor := anchors.named(node.event)):
+                anchor.add(mark_of(node.name, rules))
+            elif node.type == "Direction":
+                anchors.at(node.staff, node.x).add(mark_of(node.name, rules, node.text), node.above)
+        spans.add(anchors, [node for node in nodes if node.type in ("Span", "Tie")])
+    return spans.finish()
+
+
+def add_endings(systems: Sequence[System], score: Score) -> None:
+    for system in systems:
+        for node in (node for node in system.node.marks if node.type == "Ending"):
+            under = [c for c in system.columns if node.left < c.node.closing.x - 3 and c.left + 3 < node.right]
+            if under:
+                numbers = ", ".join(map(str, sorted(node.numbers)))
+                score.bars[under[0].position].ending_start = numbers
+                score.bars[_last_of_ending(score, under[0].position, under[-1].position)].ending_stop = numbers
+
+
+def _last_of_ending(score: Score, first: int, last: int) -> int:
+    """A bracket that runs off its system ends at the repeat sign in the next."""
+    if last + 1 < len(score.bars) and score.bars[last + 1].new_system and not score.bars[last].repeat_end:
+        for index, bar in enumerate(score.bars[last + 1 :], last + 1):
+            if bar.repeat_start or (bar.new_system and index > last + 1):
+                break
+            if bar.repeat_end and score.bars[first].ending_start == "1":
+                return index
+    return last
