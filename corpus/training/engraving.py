@@ -197,7 +197,8 @@ class _Reader:
             y = y0 + (y1 - y0) * (tip.x - x0) / np.maximum(x1 - x0, 0.01)
             inward = (y - tip.y) * (1 if "up" in tip.traits else -1)
             reach = abs(points[0, 1] - points[1, 1]) - 0.5
-            count = int(((x0 - 0.2 < tip.x) & (tip.x < x1 + 0.2) & (inward > -0.6) & (inward < reach)).sum())
+            levels = np.sort(inward[(x0 - 0.2 < tip.x) & (tip.x < x1 + 0.2) & (inward > -0.6) & (inward < reach)])
+            count = int((np.diff(levels, prepend=-9) > 0.25).sum())  # a beam may be drawn in pieces that meet at a stem
             if count and (beamed or tip.name == "tip_bare"):
                 tip.name = f"tip_beams_{min(count, 4)}"
         # A head that two voices share is drawn twice and labelled once.

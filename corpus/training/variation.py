@@ -64,11 +64,14 @@ def _substitute(sheet: Sheet, rng: Random) -> None:
 
 
 def _decorate_stems(sheet: Sheet, rng: Random) -> None:
-    tremolos, fingers, marks = (rng.choice([0, 0, 0, 0, 0.05, 0.25]) for _ in range(3))
+    tremolos, fingers, marks = (rng.choice([0, 0, 0, 0.05, 0.25]) for _ in range(3))
     for sign in list(sheet.signs):
         way = 1 if "up" in sign.traits else -1
         if sign.name == "tip_bare" and sign.scale > 0.9 and rng.random() < tremolos:
             sheet.signs.append(Sign(f"tremolo_{rng.randint(1, 3)}", sign.x, sign.y + way * rng.uniform(0.9, 1.5)))
+        elif sign.name == "head_whole" and rng.random() < 3 * tremolos:
+            y = sign.y + rng.choice([-1, 1]) * rng.uniform(1.5, 2.4)
+            _place(sheet, Sign(f"tremolo_{rng.choice('2333')}", sign.x, y))
         elif sign.name.startswith(("tip", "flag")) and rng.random() < fingers:
             sheet.signs.append(Sign(f"figure_{rng.randint(1, 5)}", sign.x - way * 0.4, sign.y - way * 1.2))
         elif sign.name.startswith("head") and rng.random() < (fingers + marks) / 2:
@@ -91,7 +94,15 @@ def _scatter(sheet: Sheet, rng: Random) -> None:
         kind = rng.random()
         if kind < 0.5:
             if not any(-1 < s.x - x < 6 and abs(s.y - y) < 1 for s in sheet.signs):
-                sheet.words.append(Word(rng.choice(_WORDS), x, y + 0.6, rng.uniform(1.7, 2.8), rng.random() < 0.5))
+                sheet.words.append(
+                    Word(
+                        rng.choice(_WORDS),
+                        x,
+                        y + 0.6,
+                        rng.uniform(1.7, rng.choice([2.8, 2.8, 4.5])),
+                        rng.random() < 0.5,
+                    )
+                )
         elif kind < 0.75:
             _place(sheet, Sign("dynamic_" + rng.choice(DYNAMICS + ("p", "f", "pp", "ff", "sf") * 3), x, y))
         elif kind < 0.92:

@@ -51,6 +51,9 @@ def wear(ink: NDArray[np.uint8], back: NDArray[np.uint8], rng: Random) -> NDArra
     level = 0.46 + harsh * u(-0.3, 0.2)
     rough = _noise(rng, rng.choice([2.0, 3.0, 5.0]), side) * np.float32(u(0, 0.16) * harsh)
     rough += _noise(rng, rng.choice([12.0, 40.0, 150.0]), side) * np.float32(u(0, 0.1) * harsh)
+    if rng.random() < 0.15:  # a reprint of a reprint: the ink has spread, and its edges are ragged
+        level = u(0.2, 0.34)
+        rough += _noise(rng, rng.choice([3.0, 5.0]), side) * np.float32(u(0.04, 0.13))
     image += rough * np.minimum(image * 4, 1)
     bilevel = rng.random() < 0.6
     contrast = 8 if bilevel else u(1.2, 4)
