@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Collection, Sequence
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from rastrum.grammar import Grammar
+from rastrum.ink import Cover, Ink
+from rastrum.masks import ovals_of
 from rastrum.parser.elements import Bounds, Component, Element, Segment, Symbol, Text
+from rastrum.prototypes import prototypes_of
+from rastrum.shapes import SURE, ShapeWitness
 from rastrum.sightings import symbols_of
+from rastrum.strokes import Follower, apart_from
 from rastrum.writing import Writing
 from rastrum_primitives.network import Network
 from rastrum_primitives.scan import COARSE, FINE, Scan
-from rastrum_primitives.segments import Search, find_lines
 
+_SIGN_REACH, _LINE_REACH = 0.25, 0.12  # units beyond a symbol or a line that it explains
 _network = lru_cache(maxsize=2)(Network)
 
 
@@ -23,42 +28,61 @@ class PageEvidence:
     def __init__(self, scan: Scan, grammar: Grammar) -> None:
         self.scan, self.grammar, self.settings = scan, grammar, grammar.settings
         self.height, self.width = (side / COARSE for side in scan.coarse.shape)
+        self._shape: dict[str, Any] = self.settings.get("shape", {})
+        self._strokes: dict[str, dict[str, Any]] = self.settings.get("strokes", {})
         self._symbols: list[Symbol] = []
+        self._segments: list[Segment] = []
+        self._taught: list[str] = []
         self._layers: list[str] = []
         self._image: Any = None
         if weights := self.settings.get("network"):
             self._look(_network(grammar.file(weights)))
-        self._segments = self._follow()
         mask = self._image & 1 << self._layers.index("text") > 0 if "text" in self._layers else None
         self._writing = Writing(scan, mask, self.settings.get("text_models"))
+        unseen = [name for name, stroke in self._strokes.items() if stroke.get("layer") not in self._layers]
+        ruled = self._shape.get("ruled", unseen)
+        if first := [name for name in unseen if name in ruled]:
+            self._follow_in_ink(first, (scan.fine > scan.threshold).view(np.uint8))
+        self._witness: ShapeWitness | None = None
+        if self._shape.get("use"):
+            self._symbols += ovals_of(grammar, scan, self.ink, self._taught)
+            self.ink.cover(self._sure(self._shape["touching"]), Cover.SIGN)
+        if others := [name for name in unseen if name not in ruled]:
+            self._follow_in_ink(others, self.ink.image)
+        if self._shape.get("use") and (prototypes := prototypes_of(grammar)):
+            self.ink.cover([s for s in self._segments if s.stroke in self._shape["touching"]], Cover.LINE)
+            self._witness = ShapeWitness(grammar, prototypes, self.ink, self._taught)
+            self._symbols += self._witness.review(self._symbols)
+        self._explained = False
+
+    @cached_property
+    def ink(self) -> Ink:
+        return Ink(self.scan, [line for line in self._segments if line.stroke in self._shape.get("ruled", ())])
 
     def _look(self, network: Network) -> None:
-        levels = {
-            stroke["layer"]: stroke.get("level", 0.5)
-            for stroke in self.settings["strokes"].values()
-            if "layer" in stroke
-        }
-        sightings = network.look(self.scan.coarse, levels)
+        layered = {name: stroke for name, stroke in self._strokes.items() if stroke.get("layer") in network.layers}
+        sightings = network.look(self.scan.coarse, {s["layer"]: s.get("level", 0.5) for s in layered.values()})
         self._symbols = symbols_of(sightings, network, self.settings.get("adapt", True))
-        self._layers, self._image = network.layers, sightings.layers
+        self._taught, self._layers, self._image = network.classes, network.layers, sightings.layers
+        follower = Follower(self._image, COARSE)
+        for name, stroke in layered.items():
+            self._segments += follower.follow(name, stroke, 1 << self._layers.index(stroke["layer"]))
 
-    def _follow(self) -> list[Segment]:
-        """Each stroke is followed in its layer of the network's output or, where there is none, in the ink itself."""
-        images: dict[tuple[bool, bool], Any] = {}
-        segments = []
-        for name, stroke in self.settings.get("strokes", {}).items():
-            vertical, layered = stroke["direction"] == "vertical", stroke.get("layer") in self._layers
-            if (layered, vertical) not in images:
-                image = self._image if layered else (self.scan.fine > self.scan.threshold).view(np.uint8)
-                images[layered, vertical] = np.ascontiguousarray(image if vertical else image.T)
-            unit, limits = (COARSE, stroke) if layered else (FINE, stroke | stroke.get("in_ink", {}))
-            lengths = {key: limits[key] * unit for key in ("thinnest", "thickest", "shortest", "gap", "overlap")}
-            search = Search(**lengths, steepest=limits["steepest"], bend=limits["bend"] / unit)
-            mask = 1 << self._layers.index(stroke["layer"]) if layered else 1
-            for line in find_lines(images[layered, vertical], search, mask):
-                along, across = (line.along / unit).tolist(), (line.across / unit).tolist()
-                segments.append(Segment(name, vertical, along, across, line.thickness / unit))
-        return segments
+    def _follow_in_ink(self, names: list[str], image: Any) -> None:
+        """For strokes that have no layer, under the limits of `in_ink`."""
+        followers = {False: Follower(image, FINE)}
+        for name in names:
+            limits = self._strokes[name] | self._strokes[name].get("in_ink", {})
+            if (bare := limits.get("without_signs", False)) not in followers:
+                followers[bare] = Follower(image * (self.ink.covers & Cover.SIGN.value == 0), FINE)
+            self._segments += apart_from(followers[bare].follow(name, limits), self._sure(limits.get("apart_from", ())))
+
+    def _sure(self, kinds: Collection[str] | None = None) -> list[Symbol]:
+        if kinds is not None and not kinds:
+            return []
+        signs = self.grammar.signs
+        wanted = {name for name, entry in signs.items() if kinds is None or name in kinds or entry["kind"] in kinds}
+        return [s for s in self._symbols if sum(belief for name, belief in s.hypotheses if name in wanted) > SURE]
 
     def segments(self) -> Sequence[Segment]:
         return self._segments
@@ -73,4 +97,10 @@ class PageEvidence:
         self._writing.read(text)
 
     def segment_afresh(self, bounds: Bounds, erased: Sequence[Element]) -> Sequence[Component | Symbol]:
-        return []
+        if not self._explained:
+            self._explained, ruled = True, self._shape.get("ruled", ())
+            self.ink.cover([*self._sure(), *self._writing.texts], Cover.EXPLAINED, _SIGN_REACH)
+            self.ink.cover([line for line in self._segments if line.stroke not in ruled], Cover.EXPLAINED, _LINE_REACH)
+        pieces = self.ink.afresh(bounds, erased)
+        symbols = self._witness.suggest(pieces) if self._witness else []
+        return [*self.ink.components(pieces), *symbols]

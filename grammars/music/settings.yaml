@@ -9,6 +9,23 @@ search:
   steps: 200000         # for each bar
   delay: true           # false wakes goals with nothing erased
 
+# The second witness compares pieces of ink with the vocabulary's prototypes. The lists hold strokes and kinds of sign.
+shape:
+  use: true
+  ruled: [staff, ledger]          # lines that are taken out of the ink, sparing what crosses them
+  touching: [head, stem, bar, beam]   # what a sign may touch; the ink is looked at with and without them
+  attached: [head, flag]          # with no network, only these are sought that way: the others wait for Delay
+  doubted: [accidental]           # checked against the prototypes of `unknown`, however sure the network is
+  votes: [accidental, rest, clef, time_digit, time_sign]   # where the network is unsure
+  speck: 0.04                     # square spaces; smaller pieces are set aside, and never merged
+  gap: 0.5                        # the widest break within one sign
+  fit: [0.68, 0.88]               # with no network, belief rises from 0 to 1 between these fits
+  wins: [0.87, 0.93]              # the same beside the network
+  lead: 0.05                      # by which a new sign must fit better than those that the network knows
+  anchors: {accidental: baseline, clef: baseline, unknown: baseline, flag: origin}
+  traits: {on_line: 0.5, small: 0, above: 0.5, below: 0.5, up: 0.4, down: 0.4, dotted: 0.1, in_key: 0.55, slashed: 0,
+           tuplet: 0.5}           # in place of the network's
+
 text_rules: [lyric, words]   # what --no-text leaves out
 text_models: null            # a folder with a recognition model for another script
 

@@ -63,11 +63,11 @@ class Reading(Element):
 
 
 class Component(Element):
-    """Connected ink, with its area in square units."""
+    """Connected ink, with its area in square units, and the share of it that a witness has `explained`."""
 
-    def __init__(self, bounds: Bounds, area: float) -> None:
+    def __init__(self, bounds: Bounds, area: float, explained: float = 0.0) -> None:
         super().__init__(bounds)
-        self.area = area
+        self.area, self.explained = area, explained
 
 
 class Text(Element):

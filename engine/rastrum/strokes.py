@@ -1,0 +1,72 @@
+"""The lines that the settings ask for, followed in a layer of the network's output or in the ink itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rastrum.parser.elements import Element, Segment
+from rastrum_primitives.segments import Search, find_lines
+
+Limits = Mapping[str, Any]
+
+_MOST_FUSED = 3
+_TOUCH = 0.3  # units
+
+
+class Follower:
+    """Follows strokes in one image, which has `unit` pixels to the unit."""
+
+    def __init__(self, image: NDArray[Any], unit: int) -> None:
+        self._columns, self._unit = {True: image}, unit
+
+    def follow(self, name: str, limits: Limits, mask: int = 1) -> list[Segment]:
+        segments = list(self._lines(name, limits, mask))
+        if "least_bow" in limits:
+            segments = [line for line in segments if _bow(line) >= limits["least_bow"]]
+        if pitch := limits.get("fused"):
+            thickest = limits["thickest"] + (_MOST_FUSED - 1) * pitch
+            thick = {
+                "thinnest": limits["thinnest"] + pitch,
+                "thickest": thickest,
+                "shortest": 2 * pitch,
+                "overlap": 0.5,
+            }
+            segments += [part for s in self._lines(name, {**limits, **thick}, mask) for part in _split(s, limits)]
+        return segments
+
+    def _lines(self, name: str, limits: Limits, mask: int) -> Iterator[Segment]:
+        vertical, unit = limits["direction"] == "vertical", self._unit
+        if vertical not in self._columns:
+            self._columns[vertical] = np.ascontiguousarray(self._columns[True].T)
+        lengths = {key: limits[key] * unit for key in ("thinnest", "thickest", "shortest", "gap", "overlap")}
+        search = Search(**lengths, steepest=limits["steepest"], bend=limits["bend"] / unit)
+        for line in find_lines(self._columns[vertical], search, mask):
+            along, across = (line.along / unit).tolist(), (line.across / unit).tolist()
+            yield Segment(name, vertical, along, across, line.thickness / unit)
+
+
+def _bow(line: Segment) -> float:
+    return max(
+        abs(y - line.across[0] - line.slope * (x - line.along[0])) for x, y in zip(line.along, line.across, strict=True)
+    )
+
+
+def _split(line: Segment, limits: Limits) -> Iterator[Segment]:
+    """Lines that have run together are told apart by the thickness that they have in all."""
+    one, pitch = (limits["thinnest"] + limits["thickest"]) / 2, limits["fused"]
+    count = round((line.thickness - one) / pitch) + 1
+    for n in range(count):
+        shift = (n - (count - 1) / 2) * pitch
+        yield Segment(line.stroke, line.vertical, line.along, [place + shift for place in line.across], one)
+
+
+def apart_from(segments: Sequence[Segment], others: Sequence[Element]) -> list[Segment]:
+    """The lines whose boxes touch none of the others."""
+    if not others:
+        return list(segments)
+    boxes = np.array([(e.left, e.top, -e.right, -e.bottom) for e in others]) - _TOUCH
+    return [s for s in segments if not (boxes < (s.right, s.bottom, -s.left, -s.top)).all(1).any()]

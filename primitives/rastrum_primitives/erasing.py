@@ -1,0 +1,68 @@
+"""Taking ruled lines out of the ink, and marking what a line or a sign covers. Distances are in pixels."""
+
+from __future__ import annotations
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from rastrum_primitives.runs import Image, Numbers
+
+Points = NDArray[np.float64]
+
+_STRAY = 3  # how far the ink may lie from where the detector put the line
+_SWELL = 1.25  # a run this many times the line's thickness, and a pixel more, is still the line alone
+
+
+def remove_line(ink: Image, along: Points, across: Points, usual: float) -> None:
+    """Erase a level line wherever nothing else touches it (Poulain d'Andecy, Camillerapp and Leplumey 1995).
+
+    A column's run goes if it is no thicker than the line. That thickness is measured, near the `usual` one.
+    """
+    xs = np.arange(max(int(along[0]) - _STRAY, 0), min(int(along[-1]) + _STRAY, ink.shape[1]))
+    _remove(ink, xs, np.interp(xs + 0.5, along, across).astype(np.int64), np.zeros_like(xs), usual)
+
+
+@numba.njit(cache=True)
+def _remove(ink: Image, xs: Numbers, tops: Numbers, sizes: Numbers, usual: float) -> None:
+    thickest, total, count = 2 * usual + 2, usual, 1
+    for n in range(len(xs)):
+        for step in range(2 * _STRAY + 1):
+            x, top = xs[n], tops[n] + (step + 1) // 2 * (1 if step % 2 else -1)
+            if 0 <= top < len(ink) and ink[top, x]:
+                bottom = top + 1
+                while top > 0 and ink[top - 1, x] and bottom - top <= 2 * thickest:
+                    top -= 1
+                while bottom < len(ink) and ink[bottom, x] and bottom - top <= 2 * thickest:
+                    bottom += 1
+                tops[n], sizes[n] = top, bottom - top
+                if sizes[n] <= thickest:
+                    total, count = total + sizes[n], count + 1
+                break
+    for n in range(len(xs)):
+        if sizes[n] <= _SWELL * total / count + 1:
+            for y in range(tops[n], tops[n] + sizes[n]):
+                ink[y, xs[n]] = 0
+
+
+@numba.njit(cache=True)
+def cover_line(image: Image, along: Points, across: Points, thickness: float, vertical: bool, bit: int) -> None:
+    length, breadth, n = image.shape[0 if vertical else 1], image.shape[1 if vertical else 0], 0
+    for place in range(max(int(along[0]) - 1, 0), min(int(along[-1]) + 2, length)):
+        while n + 2 < len(along) and along[n + 1] < place:
+            n += 1
+        middle = across[n] + (across[n + 1] - across[n]) * (place + 0.5 - along[n]) / max(along[n + 1] - along[n], 1)
+        for k in range(max(round(middle - thickness / 2), 0), min(round(middle + thickness / 2), breadth)):
+            image[place if vertical else k, k if vertical else place] |= bit
+
+
+@numba.njit(cache=True)
+def cover_boxes(image: Image, boxes: Points, bit: int) -> None:
+    """Mark boxes with rounded corners, which hold a tilted oval and little else."""
+    for n in range(len(boxes)):
+        left, top, right, bottom = boxes[n, 0], boxes[n, 1], boxes[n, 2], boxes[n, 3]
+        for y in range(max(round(top), 0), min(round(bottom), len(image))):
+            height = min(abs(2 * y + 1 - top - bottom) / (bottom - top), 1)
+            inset = (right - left) / 2 * (1 - (1 - height**4) ** 0.25)
+            for x in range(max(round(left + inset), 0), min(round(right - inset), image.shape[1])):
+                image[y, x] |= bit

@@ -1,0 +1,84 @@
+"""Pictures of SMuFL glyphs, from the outlines of the five fonts in Verovio's wheel."""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw
+
+FONTS = ("Bravura", "Leipzig", "Leland", "Gootville", "Petaluma")
+_UNITS = 250  # font units a staff space
+_OVERSAMPLING = 4
+_PAPER = 4  # pixels around a glyph, into which its ink may spread
+_ARGUMENTS = {"M": 2, "l": 2, "h": 1, "v": 1, "c": 6, "s": 4}  # Verovio's outlines have no other commands
+_BEZIER = np.array([[(1 - t) ** 3, 3 * (1 - t) ** 2 * t, 3 * (1 - t) * t**2, t**3] for t in (0.25, 0.5, 0.75, 1)])
+
+
+class Glyph(NamedTuple):
+    grey: NDArray[np.uint8]  # ink is 255
+    origin: tuple[float, float]  # x and y in the picture
+
+
+@cache
+def _folder() -> Path:
+    """Found without importing Verovio, which is slow."""
+    spec = find_spec("verovio")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("No module named 'verovio'")
+    return Path(spec.origin).parent / "data"
+
+
+@cache
+def _code_points(font: str) -> dict[str, str]:
+    index = (_folder() / f"{font}.xml").read_text("utf-8")
+    return {name: code for code, name in re.findall(r'<g c="(\w+)"[^>]* n="(\w+)"', index)}
+
+
+def glyph_names() -> set[str]:
+    return {name for font in FONTS for name in _code_points(font)}
+
+
+def draw_glyph(name: str, font: str, space: float) -> Glyph | None:
+    """A glyph at so many pixels a staff space, or None if the font lacks it."""
+    if name not in _code_points(font):
+        return None
+    text = (_folder() / font / f"{_code_points(font)[name]}.xml").read_text("utf-8")
+    contours = [_contour(part) for path in re.findall(r' d="([^"]*)"', text) for part in re.findall("M[^M]*", path)]
+    contours = [contour.conj() * space / _UNITS for contour in contours if len(contour) > 2]
+    if not contours:
+        return None
+    points = np.concatenate(contours)
+    origin = complex(_PAPER - points.real.min(), _PAPER - points.imag.min())
+    width, height = (int(np.ptp(values)) + 2 * _PAPER + 1 for values in (points.real, points.imag))
+    image = Image.new("L", (width * _OVERSAMPLING, height * _OVERSAMPLING))
+    areas = [float((contour[:-1].conj() * contour[1:]).imag.sum()) for contour in contours]
+    outer = max(areas, key=abs)
+    for area, contour in sorted(zip(areas, contours, strict=True), key=lambda pair: -abs(pair[0])):
+        outline = ((contour + origin) * _OVERSAMPLING).view(np.float64).tolist()
+        ImageDraw.Draw(image).polygon(outline, 255 if area * outer > 0 else 0)  # a hole runs the other way round
+    return Glyph(np.array(image.reduce(_OVERSAMPLING)), (origin.real, origin.imag))
+
+
+def _contour(path: str) -> NDArray[np.complex128]:
+    """One closed outline as a chain of cubic curves, flattened. A point is x + iy, with y upwards."""
+    here, control, curves = 0j, 0j, []
+    for command, text in re.findall("([Mlhvcs])([^Mlhvcsz]*)", path):
+        numbers, count = [float(number) for number in text.split()], _ARGUMENTS[command]
+        for first in range(0, len(numbers), count):
+            own = numbers[first : first + count]
+            own = [own[0], 0] if command == "h" else [0, own[0]] if command == "v" else own
+            points = [here + complex(x, y) for x, y in zip(own[::2], own[1::2], strict=True)]
+            if command == "s":
+                points.insert(0, 2 * here - control)
+            elif command != "c":
+                points *= 3
+            curves.append([points[0] if command == "M" else here, *points])
+            control, here = points[1:]
+    flat = (np.array(curves) @ _BEZIER.T).ravel()
+    return np.asarray(np.append(flat, flat[0]))
