@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 PathName = str | os.PathLike[str]
 
-TIME_LIMIT = 120.0  # seconds a page
+TIME_LIMIT = 300.0  # seconds a page, with room for the first run to compile its loops on a slow machine
 LONGEST_LIMIT = 86_400.0
 _OTHER_SUFFIXES = {".xml": "musicxml", ".midi": "midi", ".json": "json", ".html": "html"}
 

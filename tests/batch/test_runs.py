@@ -64,7 +64,7 @@ def files(folder):
 
 def dialect(comment=""):
     Path("mine").mkdir(exist_ok=True)
-    Path("mine/main.grammar").write_text(f"import music\n# {comment}\n")
+    Path("mine/main.grammar").write_text(f"format 1\nimport music\n# {comment}\n")
     return "mine"
 
 
