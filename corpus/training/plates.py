@@ -35,9 +35,21 @@ def swell(*controls: float, thin: float, thick: float) -> Outline:
 def head(hollow: bool, rng: Random) -> list[Outline]:
     tall, tilt = rng.uniform(0.42, 0.58), rng.uniform(0, 0.7)
     outline = [ellipse(0, 0, 0.62, tall, tilt)]
-    if hollow:
+    if hollow and rng.random() < 0.5:  # a ring, with hairlines for its sides
+        outline = [ellipse(0, 0, 0.62, tall), ellipse(0, 0, rng.uniform(0.48, 0.58), tall * rng.uniform(0.55, 0.8))]
+    elif hollow:
         outline.append(ellipse(0, 0, rng.uniform(0.42, 0.54), tall * rng.uniform(0.35, 0.8), rng.uniform(0, 0.9)))
     return [outline]
+
+
+def seven_rest(hooks: int, way: int, rng: Random) -> list[Outline]:
+    """Rests cut like a 7 (`way` -1), with a bar for each hook. Reversed, it is the quarter rest."""
+    u = rng.uniform
+    wide, thick, gap, sag = way * u(0.9, 1.4), u(0.2, 0.42), u(0.7, 1), u(0, 0.45)
+    shape = [stroke(0, -0.1, way * u(-0.15, 0.3), (hooks - 1) * gap + u(0.7, 1.3), width=u(0.1, 0.2))]
+    for y in np.arange(hooks) * gap:
+        shape.append(swell(0, y, wide / 3, y - sag / 2, wide * 0.7, y + sag, wide, y - 0.15, thin=0.2, thick=thick))
+    return shape
 
 
 def quarter_rest(rng: Random) -> list[Outline]:

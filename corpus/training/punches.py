@@ -16,6 +16,7 @@ from corpus.training.marks import Sign
 
 Shape = list[Outline]
 _TEXT_FAMILIES = ("C059", "P052", "NimbusRoman", "OldStandard", "Bookman", "LiberationSerif", "DejaVuSerif", "Garamond")
+_HOOKS = {"rest_quarter": 1, "rest_8th": 1, "rest_16th": 2, "rest_32nd": 3}
 _ON_ORIGIN = ("clef", "flat", "natural", "sharp", "double")
 
 
@@ -59,8 +60,9 @@ class Punches:
         self.font = rng.choice(fonts.hand if hand else fonts.printed)
         self.old = rng.choice([0, 0.1, 0.3, 0.7])
         self.upright, self.italic = rng.choice(text_fonts(False)), rng.choice(text_fonts(True))
-        self.head_height = rng.uniform(0.55, 1.0) if hand else rng.uniform(0.95, 1.18)
-        self.slant = rng.uniform(0.2, 0.6), rng.uniform(0.3, 0.5), rng.uniform(0.55, 0.8), rng.uniform(1.0, 1.6)
+        self.head_height = rng.uniform(0.55, 1.0) if hand else rng.uniform(0.95, 1.18 + 0.15 * self.old)
+        self.large_rings, self.sevens = (rng.random() < 0.5 * self.old for _ in range(2))
+        self.slant = rng.uniform(0.2, 0.6), rng.uniform(0.3, 0.6), rng.uniform(0.6, 0.85), rng.uniform(1.0, 1.9)
         self._cut: dict[str, Shape] = {}
 
     def shape(self, sign: Sign) -> Shape:
@@ -84,7 +86,8 @@ class Punches:
         shape = self._cut[name]
         if name.startswith("head"):
             width = sign.width / sign.scale * (self.rng.uniform(0.7, 1) if self.hand else 1.02)
-            shape = _fitted(shape, width, self.head_height)
+            swollen = 1.28 if self.large_rings and name != "head_black" else 1
+            shape = _fitted(shape, width * (1 if name == "head_whole" else swollen**0.6), self.head_height * swollen)
         return moved(shape, (sign.scale, -sign.scale if sign.flipped else sign.scale))
 
     def _centred(self, shape: Shape, name: str) -> Shape:
@@ -103,7 +106,9 @@ class Punches:
 
     def _cut_punch(self, name: str) -> Shape:
         rng, u = self.rng, self.rng.uniform
-        old = rng.random() < self.old
+        old = rng.random() < self.old or (self.large_rings and name.startswith("head"))
+        if self.sevens and name in _HOOKS:
+            return plates.seven_rest(_HOOKS[name], 1 if name == "rest_quarter" else -1, rng)
         if name in ("dot", "staccato", "repeat_dot"):
             radius = u(0.15, 0.27) - 0.02 * (name == "staccato")
             return [[plates.ellipse(0, 0, radius, radius)]]

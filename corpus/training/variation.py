@@ -23,7 +23,7 @@ def vary(sheet: Sheet, rng: Random) -> None:
     _substitute(sheet, rng)
     _decorate_stems(sheet, rng)
     _scatter(sheet, rng)
-    if rng.random() < 0.06:
+    if rng.random() < 0.12:
         _stem_on_the_right(sheet)
     _restretch(sheet, rng)
 
@@ -65,10 +65,12 @@ def _substitute(sheet: Sheet, rng: Random) -> None:
 
 def _decorate_stems(sheet: Sheet, rng: Random) -> None:
     tremolos, fingers, marks = (rng.choice([0, 0, 0, 0.05, 0.25]) for _ in range(3))
+    tremolos *= 2
+    strokes, depth = rng.choice("11233"), rng.uniform(0.5, 1.5)
     for sign in list(sheet.signs):
         way = 1 if "up" in sign.traits else -1
         if sign.name == "tip_bare" and sign.scale > 0.9 and rng.random() < tremolos:
-            sheet.signs.append(Sign(f"tremolo_{rng.randint(1, 3)}", sign.x, sign.y + way * rng.uniform(0.9, 1.5)))
+            sheet.signs.append(Sign(f"tremolo_{strokes}", sign.x, sign.y + way * depth))
         elif sign.name == "head_whole" and rng.random() < 3 * tremolos:
             y = sign.y + rng.choice([-1, 1]) * rng.uniform(1.5, 2.4)
             _place(sheet, Sign(f"tremolo_{rng.choice('2333')}", sign.x, y))

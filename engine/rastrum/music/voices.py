@@ -141,11 +141,10 @@ class Search:
                     duration, written = ticks, 0
                     if ratio:
                         duration, written = ticks * ratio[1] // ratio[0], voice.written + ticks
-                        if voice.written and _closes(written, ratio):
-                            span = written * ratio[1] // ratio[0]
-                            tuplet_cost += (
-                                price.tuplet_off_the_beat if (onset + duration) % min(span, QUARTER // 2) else 0
-                            )
+                        if _closes(written, ratio):
+                            off_the_beat = (onset + duration) % min(written * ratio[1] // ratio[0], QUARTER // 2)
+                            tuplet_cost += price.tuplet_off_the_beat * bool(off_the_beat)
+                            tuplet_cost += price.tuplet_of_one * (not voice.written and not voice.had_tuplet)
                             written = 0
                     total, end = cost + entry_cost + tuplet_cost, onset + duration
                     if length and end > length:
@@ -170,7 +169,8 @@ class Search:
             if voice and voice.last:
                 joining = self._join(voice.last, item)
             else:
-                joining = price.new_voice if ends else 0.0
+                alike = any(v.end > now and v.last and v.last.node.way == item.node.way != 0 for v in state.voices)
+                joining = price.new_voice * bool(ends) + price.same_stems * alike
             if before and not (voice and voice.last and (voice.last is before or not voice.last.notes)):
                 joining += price.broken_beam
             end = voice.end if voice else 0
@@ -194,7 +194,8 @@ class Search:
     def _tuplets(self, voice: _Voice, item: Item, onset: int) -> Iterator[tuple[float, Ratio | None]]:
         price = self.price
         if voice.ratio:
-            yield -self._reward(item, voice.ratio), voice.ratio
+            across = voice.last and voice.last.node.beam and item.node.beam and item not in self.beam_before
+            yield price.tuplet_across_beams * bool(across) - self._reward(item, voice.ratio), voice.ratio
             yield price.broken_tuplet, None
             return
         yield 0.0, None
