@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from rastrum.language.faults import Fault, nearest
+from rastrum.language.faults import Faults
 from rastrum.language.syntax import Statement
 
 FORMAT = 1
@@ -20,7 +20,7 @@ class Definitions:
     wakes: dict[str, Statement] = field(default_factory=dict)
 
 
-def collect(statements: Iterable[Statement], faults: list[Fault]) -> Definitions:
+def collect(statements: Iterable[Statement], faults: Faults) -> Definitions:
     found = Definitions()
     rules: dict[str, Statement] = {}
     tables = {"rule": rules, "position": found.functions, "define": found.functions, "check": found.checks}
@@ -28,7 +28,7 @@ def collect(statements: Iterable[Statement], faults: list[Fault]) -> Definitions
         kind, first = statement.tree.data, statement.tree.children[0]
         if kind == "format" and float(first) != FORMAT:
             message = f"format {first} is not known to this version"
-            faults.append(Fault(statement.place(first), message, f"upgrade Rastrum, or write format {FORMAT}"))
+            faults.add(statement.place(first), message, f"upgrade Rastrum, or write format {FORMAT}")
         elif kind == "start":
             found.start = statement
         elif kind == "wake":
@@ -36,16 +36,16 @@ def collect(statements: Iterable[Statement], faults: list[Fault]) -> Definitions
         elif kind == "extension" and first in rules:
             found.rules[first].append(statement)
         elif kind == "extension":
-            suggestion = nearest(first, rules, "write ::= for a new rule")
-            faults.append(Fault(statement.place(first), f"there is no rule '{first}' to add to", suggestion))
+            message = f"there is no rule '{first}' to add to"
+            faults.unknown(statement.place(first), first, message, rules, "write ::= for a new rule")
         elif kind in tables:
             name, table = statement.tree.children[1], tables[kind]
             if name in table and not first:
                 message = f"'{name}' is already defined at {table[name].file}:{table[name].first_line}"
-                faults.append(Fault(statement.place(name), message, "write 'replace' before it, or rename it"))
+                faults.add(statement.place(name), message, "write 'replace' before it, or rename it")
             elif name not in table and first:
-                suggestion = nearest(name, table, "leave out 'replace'")
-                faults.append(Fault(statement.place(name), f"there is no '{name}' to replace", suggestion))
+                message = f"there is no '{name}' to replace"
+                faults.unknown(statement.place(name), name, message, table, "leave out 'replace'")
             table[str(name)] = statement
             if kind == "rule":
                 found.rules[str(name)] = [statement]

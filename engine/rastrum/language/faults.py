@@ -6,6 +6,11 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from rastrum.errors import GrammarError
+from rastrum.language.limits import MAX_FAULTS
+
+_WIDEST = 160  # characters of a line that are shown
+
 
 @dataclass(frozen=True, order=True)
 class Place:
@@ -27,10 +32,38 @@ class Fault:
     def __str__(self) -> str:
         lines = [f"{self.place}: {self.message}" + (f"; {self.suggestion}" if self.suggestion else "")]
         if self.place.text:
-            lines += ["    " + self.place.text.replace("\t", " "), "    " + "^".rjust(self.place.column)]
+            start = max(self.place.column - _WIDEST + 20, 0)
+            shown = self.place.text[start : start + _WIDEST].replace("\t", " ")
+            lines += ["    " + shown, "    " + "^".rjust(self.place.column - start)]
         return "\n".join(lines)
 
 
-def nearest(name: str, known: Iterable[str], otherwise: str) -> str:
-    close = difflib.get_close_matches(name, sorted(known), 1)
+class Faults:
+    """Collects the faults, which stop a grammar from loading, and the warnings, which do not."""
+
+    def __init__(self) -> None:
+        self.faults: set[Fault] = set()
+        self.warnings: set[Fault] = set()
+        self.unread: set[str] = set()  # names whose own statement is faulty: their uses are not faults too
+        self.incomplete = False  # a whole file is missing, so that any name may be in it
+        self.unread_tables = False  # likewise, but only for the names of signs and strokes
+
+    def add(self, place: Place, message: str, suggestion: str = "") -> None:
+        self.faults.add(Fault(place, message, suggestion))
+        if len(self.faults) >= MAX_FAULTS:
+            raise GrammarError(f"{self}\nThe check stops at {MAX_FAULTS} faults.")
+
+    def unknown(self, place: Place, name: str, message: str, known: Iterable[str], otherwise: str) -> None:
+        if name not in self.unread and not self.incomplete:
+            self.add(place, message, nearest(name, known, otherwise))
+
+    def warn(self, place: Place, message: str, suggestion: str) -> None:
+        self.warnings.add(Fault(place, f"warning: {message}", suggestion))
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, [*sorted(self.faults), *sorted(self.warnings)]))
+
+
+def nearest(name: str, known: Iterable[str], otherwise: str, likeness: float = 0.6) -> str:
+    close = difflib.get_close_matches(name[:80], {word[:80] for word in known}, 1, likeness)
     return f"did you mean '{close[0]}'?" if close else otherwise

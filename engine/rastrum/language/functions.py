@@ -1,17 +1,20 @@
-"""The functions that every grammar can call: arithmetic, lists, text, and general measures of lines."""
+"""The functions that every grammar can call: arithmetic, lists, text, and general measures of lines.
+
+None of them calls a method through its argument: a grammar could hand in a node with any method as that field.
+"""
 
 from __future__ import annotations
 
 import itertools
 import math
+import re
 import statistics
 from collections.abc import Callable, Sequence
 from operator import attrgetter
 from typing import Any
 
-from rastrum.language.values import Node, Zone
-
-_LONGEST_LIST = 100_000
+from rastrum.language.limits import checked_length
+from rastrum.language.values import Node, Zone, joined, words
 
 
 def _spread(items: tuple[Any, ...]) -> Any:
@@ -19,9 +22,13 @@ def _spread(items: tuple[Any, ...]) -> Any:
 
 
 def _between(first: int, last: int) -> list[int]:
-    if last - first > _LONGEST_LIST:
-        raise ValueError(f"between() makes at most {_LONGEST_LIST} numbers")
+    checked_length(last - first)
     return list(range(first, last + 1))
+
+
+def _flat(lists: Sequence[Sequence[Any]]) -> list[Any]:
+    checked_length(sum(map(len, lists)))
+    return [item for items in lists for item in items]
 
 
 def _ranked(options: Sequence[Sequence[Any]]) -> list[list[Any]]:
@@ -33,34 +40,42 @@ def _ranked(options: Sequence[Sequence[Any]]) -> list[list[Any]]:
     return [[value, weight / total] for value, weight in sorted(pooled.items(), key=lambda p: -p[1]) if weight > 0]
 
 
+def _at(line: Any, along: float) -> float:
+    if not hasattr(type(line), "at"):
+        raise TypeError("a segment is needed here")
+    return float(type(line).at(line, along))
+
+
 def _ruling(lines: Sequence[Any]) -> Node:
     """Evenly spaced lines as one band. Its middle follows those lines that reach each place, so one may be short."""
     left, right = min(line.left for line in lines), max(line.right for line in lines)
     middle, count = (len(lines) - 1) / 2, max(round((right - left) / 4), 1)
+    checked_length(count)
     xs = [left + (right - left) * n / count for n in range(count + 1)]
-    rows = [[(n, line.at(x)) for n, line in enumerate(lines) if line.left - 1 <= x <= line.right + 1] for x in xs]
+    rows = [[(n, _at(line, x)) for n, line in enumerate(lines) if line.left - 1 <= x <= line.right + 1] for x in xs]
     spaces = [(row[-1][1] - row[0][1]) / (row[-1][0] - row[0][0]) for row in rows if len(row) > 1]
     space = statistics.median(spaces) if spaces else 1.0
-    rows = [row or [(n, line.at(x)) for n, line in enumerate(lines)] for x, row in zip(xs, rows, strict=True)]
+    rows = [row or [(n, _at(line, x)) for n, line in enumerate(lines)] for x, row in zip(xs, rows, strict=True)]
     ys = [statistics.median(y - (n - middle) * space for n, y in row) for row in rows]
     return Node("Ruling", {"left": left, "right": right, "space": space, "ys": ys, "y": statistics.median(ys)})
 
 
 def _y_at(line: Any, x: float) -> float:
     if not isinstance(line, Node):
-        return float(line.at(x))
+        return _at(line, x)
     ys = line.ys
-    place = min(max((x - line.left) / (line.right - line.left), 0), 0.999999) * (len(ys) - 1)
+    share = (x - line.left) / (line.right - line.left)
+    place = (0 if share < 0 else 0.999999 if share > 0.999999 else share) * (len(ys) - 1)
     index = int(place)
     return float(ys[index] + (place - index) * (ys[index + 1] - ys[index]))
 
 
 def _inside(zone: Zone, x: float, y: float) -> float:
-    return zone.degree(x, y)
+    return Zone.degree(zone, x, y)
 
 
 def _is_number(text: str) -> bool:
-    return text.isascii() and text.isdigit()
+    return str.isascii(text) and str.isdigit(text)
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -81,25 +96,25 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "all": lambda items: all(items),
     "between": _between,
     "pairs": lambda items: [list(pair) for pair in itertools.pairwise(items)],
-    "flat": lambda lists: [item for items in lists for item in items],
+    "flat": _flat,
     "present": lambda items: [item for item in items if item is not None],
     "unique": lambda items: list(dict.fromkeys(items)),
     "sorted_by": lambda items, field: sorted(items, key=_field(field)),
     "ranked": _ranked,
     "weight_of": lambda options, value: sum(weight for option, weight in options if option == value),
-    "joined": lambda texts, between: between.join(map(str, texts)),
-    "lower": lambda text: text.lower(),
+    "joined": lambda texts, between: joined(map(words, texts), between),
+    "lower": lambda text: str.lower(text),
     "letters": lambda text: "".join(filter(str.isalpha, text)),
     "digits": lambda text: "".join(filter(_is_number, text)),
     "number": lambda text: int(text) if _is_number(text) else None,
     "ruling": _ruling,
     "y_at": _y_at,
-    "x_at": lambda line, y: line.at(y),
+    "x_at": _at,
     "inside": _inside,
 }
 
 
 def _field(name: str) -> Callable[[Any], Any]:
-    if not name.replace("_", "").isalnum() or name.startswith("_"):
+    if not re.fullmatch("[a-z][a-z0-9_]*", name):
         raise ValueError(f"'{name}' is not the name of a field")
     return attrgetter(name)

@@ -8,13 +8,13 @@ from typing import Any, Literal
 
 from rastrum.language.faults import Place
 
-Frame = list[Any]  # a rule's parameters and captures, after the three slots that the cursor fills
-HERE, LAST, DEGREE = range(3)
+Frame = list[Any]  # a rule's parameters and captures, after the slot for the degree of its match
+DEGREE = 0
 
 
 @dataclass(frozen=True)
 class Expression:
-    evaluate: Callable[[Frame], Any]
+    evaluate: Callable[[Frame, Any, Any], Any]  # from the frame, the zone and the current element
     place: Place
 
 
@@ -49,6 +49,8 @@ class Effect:
     expression: Expression
     slot: int = 0
     role: str = ""
+    text: str = ""  # a condition as written
+    terms: Callable[[], dict[str, Expression]] = dict  # what it compares, compiled only for a trace
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
+
+from rastrum.language.limits import checked_length
 
 FAR = 1e6  # the open end of a range
 _FRACTIONS = {
@@ -27,14 +30,22 @@ def within(value: float, lowest: float, highest: float, slack: float) -> float:
     return 1 - outside / slack if outside < slack else 0.0
 
 
-def words(value: Any) -> str:
+def words(value: Any, between: str = ", ") -> str:
     """A value as it stands in a message."""
     if isinstance(value, Fraction) and value.denominator > 1 and value > 0:
         whole, rest = divmod(value, 1)
         return f"{whole or ''}{_FRACTIONS.get(str(rest), f' {rest}')}".strip()
     if isinstance(value, list):
-        return ", ".join(map(words, value))
+        return joined(map(words, value), between)
     return f"{round(value, 2):g}" if isinstance(value, float) else str(value)
+
+
+def joined(texts: Iterable[str], between: str) -> str:
+    kept, length = [], 0
+    for text in texts:
+        kept.append(text)
+        checked_length(length := length + len(text) + len(between))
+    return str.join(between, kept)
 
 
 class Zone:
@@ -74,4 +85,5 @@ class Node:
         raise AttributeError(f"{self.__dict__.get('type', 'a node')} has no field '{name}'")
 
     def __repr__(self) -> str:
-        return f"{self.type}({', '.join(f'{name}: {v!r}' for name, v in vars(self).items() if name != 'type')})"
+        fields = (f"{name}: {words(value)}" for name, value in vars(self).items() if name not in ("type", "claims"))
+        return f"{self.type}({joined(fields, ', ')})"

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from rastrum.language.program import Frame
 from rastrum.language.values import Node, Zone
 from rastrum.parser.elements import Reading, Segment
 from rastrum.parser.search import Goal, Match, Matcher, Outcome, Search
+
+_HOLDERS = {Goal, list, Node}
 
 
 def delayed(body: Matcher) -> Matcher:
@@ -24,10 +27,14 @@ def delayed(body: Matcher) -> Matcher:
 def waking(body: Matcher, erased: frozenset[str]) -> Matcher:
     """The best match of a rule, with a step budget of its own, and its goals woken at its end."""
 
-    def is_erased(search: Search, element: Any) -> bool:
-        if isinstance(element, Reading):
-            return element.name in erased or search.signs[element.name]["kind"] in erased
-        return isinstance(element, Segment) and element.stroke in erased
+    def claimed_to_erase(search: Search) -> list[Any]:
+        signs = {name for name, entry in search.signs.items() if name in erased or entry["kind"] in erased}
+        claimed = [entry[0] for entry in search.trail if type(entry) is tuple]
+        return [
+            e
+            for e in claimed
+            if (type(e) is Reading and e.name in signs) or (type(e) is Segment and e.stroke in erased)
+        ]
 
     def settle(search: Search, frame: Frame, zone: Zone) -> list[Match]:
         found = search.matches(body, frame, zone)[:1]
@@ -36,19 +43,19 @@ def waking(body: Matcher, erased: frozenset[str]) -> Matcher:
         mark = search.push([entry for entry in found[0].entries if not isinstance(entry, Goal)])
         if (bounds := search.bounds(zone)) not in search.afresh:
             search.afresh.add(bounds)
-            gone = [e[0] for e in search.trail if not isinstance(e, Goal) and is_erased(search, e[0])]
-            search.index.add(search.evidence.segment_afresh(bounds, gone if search.limits.delay else []))
+            gone = claimed_to_erase(search) if search.limits.delay else []
+            search.index.add(search.evidence.segment_afresh(bounds, gone))
         wake(search, [entry for entry in found[0].entries if isinstance(entry, Goal)])
         entries = search.trail[mark:]
         search.undo(mark)
-        return [found[0]._replace(value=_resolved(found[0].value, set()), entries=entries)]
+        return [replace(found[0], value=_resolved(found[0].value, set()), entries=entries)]
 
     def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
         steps, search.steps = search.steps, search.limits.steps
         found = search.guarded(lambda: settle(search, frame, zone), zone)
         search.steps = steps
         for best in found:
-            mark = search.push(best.entries)
+            mark, search.last = search.push(best.entries), best.last
             yield best.value, best.score, best.degree
             search.undo(mark)
 
@@ -76,10 +83,10 @@ def _resolved(value: Any, seen: set[int]) -> Any:
     """Put what the goals found in their places."""
     if isinstance(value, Goal):
         return _resolved(value.value, seen)
-    if isinstance(value, list | Node) and id(value) not in seen:
+    if type(value) in _HOLDERS and id(value) not in seen:
         seen.add(id(value))
-        if isinstance(value, list):
-            value[:] = [_resolved(item, seen) for item in value]
-        else:
-            vars(value).update({name: _resolved(item, seen) for name, item in vars(value).items()})
+        holder: Any = value if type(value) is list else vars(value)
+        for key, item in enumerate(holder) if holder is value else holder.items():
+            if type(item) in _HOLDERS:
+                holder[key] = _resolved(item, seen)
     return value

@@ -1,52 +1,56 @@
-"""Patterns to matchers: generators that yield each way to match, with its claims on the trail while they do."""
+"""Patterns to matchers: generators that yield each way to match.
+
+While a matcher yields, its claims are on the trail and its captures in the frame. It takes both back before it goes on.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
-from typing import Any
 
 from rastrum.language.program import (
     DEGREE,
-    HERE,
-    LAST,
     Branch,
     Capture,
     Choice,
     Each,
     Effect,
-    Expression,
     Frame,
     Pattern,
     Program,
+    Rule,
     Terminal,
     Use,
     Wrapped,
 )
-from rastrum.language.values import Zone
+from rastrum.language.values import Node, Zone
 from rastrum.parser.delay import delayed, waking
-from rastrum.parser.search import BudgetError, Goal, Match, Matcher, Outcome, Search, claims_of, is_free
+from rastrum.parser.elements import Element
+from rastrum.parser.search import (
+    TOO_DEEP,
+    BudgetError,
+    Goal,
+    Match,
+    Matcher,
+    Outcome,
+    RuleError,
+    Search,
+    claims_of,
+    is_free,
+    listed,
+)
 from rastrum.parser.terminals import terminal_matcher
 
-Evaluator = Callable[[Search, Frame, Zone], Any]
-
-
-def _evaluator(expression: Expression) -> Evaluator:
-    evaluate = expression.evaluate
-
-    def with_cursor(search: Search, frame: Frame, zone: Zone) -> Any:
-        frame[HERE], frame[LAST] = zone, search.last
-        return evaluate(frame)
-
-    return with_cursor
+_EMPTY_MATCH = ((None, 0.0, 1.0),)
+_NO_MATCH: Iterator[Outcome] = iter(())
 
 
 def _nothing(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-    yield None, 0.0, 1.0
+    return iter(_EMPTY_MATCH)
 
 
 def _never(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-    yield from ()
+    return _NO_MATCH
 
 
 class Matchers:
@@ -56,8 +60,11 @@ class Matchers:
         self.program = program
         self.rules: dict[str, Matcher] = {}
         for name, rule in program.rules.items():
-            matcher = _never if name in without else self._pattern(rule.body)
+            matcher = _never if name in without else self._rule(rule)
             self.rules[name] = waking(matcher, program.wakes[name]) if name in program.wakes else matcher
+
+    def _rule(self, rule: Rule) -> Matcher:
+        return self._pattern(rule.body)
 
     def _pattern(self, pattern: Pattern) -> Matcher:
         match pattern:
@@ -77,32 +84,31 @@ class Matchers:
                 return _WRAPPERS[pattern.kind](self._pattern(pattern.body), pattern.slots)
 
     def _use(self, use: Use) -> Matcher:
-        rules, name, size, arguments = (
-            self.rules,
-            use.rule,
-            self.program.rules[use.rule].slots,
-            _evaluator(use.arguments),
-        )
+        rules, name, arguments = self.rules, use.rule, use.arguments.evaluate
+        size = self.program.rules[name].slots
 
         def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
             search.steps -= 1
             if search.steps < 0:
                 raise BudgetError
-            own = [None, None, None, *arguments(search, frame, zone)]
+            own = [None, *arguments(frame, zone, search.last)]
             return rules[name](search, own + [None] * (size - len(own)), zone)
 
         return match
 
     def _branch(self, branch: Branch) -> Matcher:
         factors = [self._sequence(items) for items in branch.factors] or [_nothing]
-        body, action = factors.pop(), _evaluator(branch.action)
+        body, action = factors.pop(), branch.action.evaluate
         for factor in reversed(factors):
             body = _factorised(factor, body)
 
         def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-            for _, score, degree in body(search, frame, zone):
-                frame[DEGREE] = degree
-                yield action(search, frame, zone), score, degree
+            try:
+                for _, score, degree in body(search, frame, zone):
+                    frame[DEGREE] = degree
+                    yield action(frame, zone, search.last), score, degree
+            except RecursionError as error:
+                raise RuleError(branch.action.place, TOO_DEEP) from error
 
         return match
 
@@ -110,15 +116,21 @@ class Matchers:
         rest: Matcher = _nothing
         for item in reversed(items):
             if isinstance(item, Effect):
-                rest = _effect(item, rest)
+                rest = self._effect(item, rest)
             else:
                 rest = self._pattern(item) if rest is _nothing else _chained(self._pattern(item), rest)
         return rest
+
+    def _effect(self, effect: Effect, rest: Matcher) -> Matcher:
+        return _effect(effect, rest)
 
 
 def _choice(branches: list[Matcher]) -> Matcher:
     def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
         last = search.last
+        search.steps -= 1
+        if search.steps < 0:
+            raise BudgetError
         for branch in branches:
             search.last = last
             yield from branch(search, frame, zone)
@@ -132,7 +144,7 @@ def _capture(slot: int, body: Matcher) -> Matcher:
         for outcome in body(search, frame, zone):
             frame[slot] = outcome[0]
             yield outcome
-        frame[slot] = before
+            frame[slot] = before
 
     return match
 
@@ -157,30 +169,41 @@ def _factorised(first: Matcher, rest: Matcher) -> Matcher:
     return match
 
 
+def _weakened(outcomes: Iterator[Outcome], own: float) -> Iterator[Outcome]:
+    for value, score, degree in outcomes:
+        yield value, score + own - 1, min(degree, own)
+
+
 def _effect(effect: Effect, rest: Matcher) -> Matcher:
-    evaluate = _evaluator(effect.expression)
+    evaluate = effect.expression.evaluate
 
     def at(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        return rest(search, frame, evaluate(search, frame, zone))
+        own = evaluate(frame, zone, search.last)
+        if type(own) is not Zone:
+            raise RuleError(effect.expression.place, "'at' needs a position")
+        return rest(search, frame, own)
 
     def let(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        frame[effect.slot] = evaluate(search, frame, zone)
-        return rest(search, frame, zone)
+        before, frame[effect.slot] = frame[effect.slot], evaluate(frame, zone, search.last)
+        yield from rest(search, frame, zone)
+        frame[effect.slot] = before
 
     def condition(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        if truth := evaluate(search, frame, zone):
-            own = min(truth, 1.0) if isinstance(truth, float) else 1.0
-            for value, score, degree in rest(search, frame, zone):
-                yield value, score + own - 1, min(degree, own)
+        truth = evaluate(frame, zone, search.last)
+        if isinstance(truth, float) and truth < 1:
+            return _weakened(rest(search, frame, zone), truth) if truth > 0 else _NO_MATCH
+        return rest(search, frame, zone) if truth else _NO_MATCH
 
     def prefer(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        bonus = evaluate(search, frame, zone)
+        bonus = evaluate(frame, zone, search.last)
         for value, score, degree in rest(search, frame, zone):
             yield value, score + bonus, degree
 
     def claim(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        wanted = evaluate(search, frame, zone)
+        wanted = evaluate(frame, zone, search.last)
         things = dict.fromkeys(wanted if isinstance(wanted, list) else [wanted])
+        if any(thing is not None and not isinstance(thing, Element | Node) for thing in things):
+            raise RuleError(effect.expression.place, "only elements and nodes can be claimed")
         if all(thing is None or is_free(claims_of(thing), effect.role) for thing in things):
             mark = search.push([(thing, effect.role) for thing in things if thing is not None])
             yield from rest(search, frame, zone)
@@ -192,14 +215,16 @@ def _effect(effect: Effect, rest: Matcher) -> Matcher:
 def _option(body: Matcher, slots: tuple[int, ...]) -> Matcher:
     def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
         found = search.matches(body, frame, zone)
+        before = frame[:] if slots else frame
         for slot in slots:
             frame[slot] = found[0].frame[slot] if found else None
-        if not found:
+        if found:
+            mark, search.last = search.push(found[0].entries), found[0].last
+            yield found[0].value, found[0].score, 1.0
+            search.undo(mark)
+        else:
             yield None, 0.0, 1.0
-            return
-        mark, search.last = search.push(found[0].entries), found[0].last
-        yield found[0].value, found[0].score, 1.0
-        search.undo(mark)
+        frame[:] = before
 
     return match
 
@@ -214,9 +239,11 @@ def _repetition(fewest: int, body: Matcher, slots: tuple[int, ...]) -> Matcher:
         mark = len(search.trail)
         taken = sorted(search.take_best_set(body, frame, zone), key=_leftmost)
         if len(taken) >= fewest:
+            before = frame[:]
             for slot in slots:
                 frame[slot] = [match.frame[slot] for match in taken]
             yield [match.value for match in taken], sum(match.score for match in taken), 1.0
+            frame[:] = before
         search.undo(mark)
 
     return match
@@ -224,11 +251,13 @@ def _repetition(fewest: int, body: Matcher, slots: tuple[int, ...]) -> Matcher:
 
 def _look(body: Matcher, slots: tuple[int, ...]) -> Matcher:
     def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        before = frame[:]
         for found in search.matches(body, frame, zone):
             for slot in slots:
                 frame[slot] = found.frame[slot]
             search.last = found.last
             yield found.value, found.score / 100, found.degree  # enough to rank what is looked at
+        frame[:] = before
 
     return match
 
@@ -242,14 +271,18 @@ def _no(body: Matcher, slots: tuple[int, ...]) -> Matcher:
 
 
 def _each(each: Each, body: Matcher) -> Matcher:
-    items = _evaluator(each.items)
+    items = each.items.evaluate
 
     def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
         mark, values, score = len(search.trail), [], 0.0
-        for item in items(search, frame, zone):
-            frame[each.slot] = item
+        for item in listed(items(frame, zone, search.last), each.items.place):
+            inner = frame[:]  # a failure leaves its frame half filled
+            inner[each.slot] = item
+            search.steps -= 1
+            if search.steps < 0:
+                raise BudgetError
             own = Zone(zone.left, zone.right, zone.x_slack, item.top, item.bottom, 0) if each.bands else zone
-            found = search.guarded(partial(search.matches, body, frame, own), own)
+            found = search.guarded(partial(search.matches, body, inner, own), own)
             values.append(found[0].value if found else None)
             if found:
                 search.push(found[0].entries)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import time
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
+from rastrum.language.faults import Place
 from rastrum.language.program import Frame
 from rastrum.language.values import Zone
 from rastrum.parser.elements import Bounds, Evidence
@@ -15,10 +16,25 @@ from rastrum.parser.index import Index
 
 Outcome = tuple[Any, float, float]  # a value, the score that ranks it, and the degree of its weakest part
 Matcher = Callable[["Search", Frame, Zone], Iterator[Outcome]]
+TOO_DEEP = "a rule or a definition calls itself too often"
+RULE_ERRORS = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
 
 
 class BudgetError(Exception):
     """The steps allowed for a region are used up."""
+
+
+class RuleError(TypeError):
+    """A rule has handed the parser something that it cannot use."""
+
+    def __init__(self, place: Place, cause: str) -> None:
+        super().__init__(f"{place.file}:{place.line}: {cause}")
+
+
+def listed(value: Any, place: Place) -> Sequence[Any]:
+    if not isinstance(value, list | tuple):
+        raise RuleError(place, "a list is needed here")
+    return value
 
 
 @dataclass(frozen=True)
@@ -30,7 +46,7 @@ class Limits:
     deadline: float | None = None
 
 
-@dataclass
+@dataclass(eq=False)
 class Goal:
     """A delayed goal with its cursor. It stands in the parse for the value that it will find."""
 
@@ -50,7 +66,8 @@ class Trouble:
 Entry = tuple[Any, str] | Goal  # an element and the role in which it is claimed, or a goal that waits
 
 
-class Match(NamedTuple):
+@dataclass(slots=True)
+class Match:
     score: float
     degree: float
     value: Any
@@ -83,22 +100,24 @@ class Search:
     def push(self, entries: list[Entry]) -> int:
         mark = len(self.trail)
         for entry in entries:
-            if not isinstance(entry, Goal):
+            if type(entry) is tuple:
                 entry[0].claims.append(entry[1])
         self.trail += entries
         return mark
 
     def undo(self, mark: int) -> None:
-        while len(self.trail) > mark:
-            entry = self.trail.pop()
-            if not isinstance(entry, Goal):
+        for entry in self.trail[mark:]:
+            if type(entry) is tuple:
                 entry[0].claims.pop()
+        del self.trail[mark:]
 
     def can_take(self, match: Match) -> bool:
         return all(isinstance(entry, Goal) or is_free(entry[0].claims, entry[1]) for entry in match.entries)
 
     def matches(self, matcher: Matcher, frame: Frame, zone: Zone) -> list[Match]:
         """Every match, best first."""
+        if self.limits.deadline is not None and time.monotonic() > self.limits.deadline:
+            raise TimeoutError("the page's time is up")
         mark, last = len(self.trail), self.last
         found = [
             Match(score, degree, value, self.trail[mark:], frame[:], self.last)
@@ -131,22 +150,24 @@ class Search:
 
     def guarded(self, work: Callable[[], list[Match]], zone: Zone) -> list[Match]:
         """Do a region's work. If it fails, the region alone is lost, and the failure is kept."""
-        if self.limits.deadline is not None and time.monotonic() > self.limits.deadline:
-            raise TimeoutError("the page's time is up")
-        mark = len(self.trail)
+        mark, last = len(self.trail), self.last
         try:
             return work()
         except BudgetError:
             message = "the search ran out of steps"
-        except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+        except RULE_ERRORS as error:
             message = explain(error)
         self.undo(mark)
+        self.last = last
         self.troubles.append(Trouble(message, self.bounds(zone)))
         return []
 
 
 def explain(error: Exception) -> str:
     """A failure, with the line of the grammar at which it happened."""
+    if isinstance(error, RuleError):
+        return str(error)
     frames = traceback.extract_tb(error.__traceback__)
     frame = next((frame for frame in reversed(frames) if frame.filename.endswith(".grammar")), frames[-1])
-    return f"{frame.filename}:{frame.lineno}: {error}"
+    cause = TOO_DEEP if isinstance(error, RecursionError) else error
+    return f"{frame.filename}:{frame.lineno}: {cause}"

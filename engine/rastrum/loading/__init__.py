@@ -1,0 +1,1 @@
+"""From a folder to the statements and tables of a grammar."""

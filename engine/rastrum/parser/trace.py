@@ -1,0 +1,183 @@
+"""Matchers that keep a record of why they fail. An ordinary parse does not use them, and pays nothing."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from typing import Any
+
+from rastrum.language.faults import Place
+from rastrum.language.program import Effect, Frame, Pattern, Program, Rule, Terminal, Wrapped
+from rastrum.language.values import FAR, Zone, within, words
+from rastrum.parser.elements import Element, Reading
+from rastrum.parser.patterns import Matchers
+from rastrum.parser.search import RULE_ERRORS, Matcher, Outcome, Search, is_free
+from rastrum.parser.terminals import nearest_point
+
+_NEAR = 0.75  # units outside a zone, within which an element is worth a mention
+
+
+@dataclass(frozen=True)
+class Failure:
+    rule: str
+    place: Place
+    reason: str
+    absent: bool = False  # the element itself fits, but something was not found near it
+
+
+@dataclass
+class Trace:
+    """One parse. An element is known by its id, and 0 stands for none."""
+
+    search: Search
+    failures: dict[int, dict[Failure, None]] = field(default_factory=dict)
+    finders: dict[int, dict[str, None]] = field(default_factory=dict)  # the rules whose terminals accepted an element
+    looked_at: set[int] = field(default_factory=set)
+    zones: list[tuple[str, Zone]] = field(default_factory=list)
+    tries: Counter[tuple[str, Zone]] = field(default_factory=Counter)
+    successes: Counter[tuple[str, Zone]] = field(default_factory=Counter)
+
+
+class TracedMatchers(Matchers):
+    def __init__(self, program: Program, without: Collection[str] = ()) -> None:
+        self.traces: list[Trace] = []
+        self._building, self._looking = "", 0
+        super().__init__(program, without)
+
+    def _trace(self, search: Search) -> Trace:
+        if not self.traces or self.traces[-1].search is not search:
+            self.traces.append(Trace(search))
+        return self.traces[-1]
+
+    def _fail(self, search: Search, element: Any, failure: Failure) -> None:
+        self._trace(search).failures.setdefault(element.id if isinstance(element, Element) else 0, {})[failure] = None
+
+    def _rule(self, rule: Rule) -> Matcher:
+        self._building = rule.name
+        body = super()._rule(rule)
+
+        def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+            trace, found = self._trace(search), False
+            trace.tries[rule.name, zone] += 1
+            for outcome in body(search, frame, zone):
+                trace.successes[rule.name, zone] += not found
+                found = True
+                yield outcome
+
+        return match
+
+    def _pattern(self, pattern: Pattern) -> Matcher:
+        body = super()._pattern(pattern)
+        if isinstance(pattern, Terminal):
+            return self._terminal(pattern, body, self._building)
+        if isinstance(pattern, Wrapped) and pattern.kind == "no":
+            return self._told(body, Failure(self._building, pattern.place, "what follows 'no' is there"))
+        return self._look(body) if isinstance(pattern, Wrapped) and pattern.kind == "look" else body
+
+    def _look(self, body: Matcher) -> Matcher:
+        def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+            outcomes = body(search, frame, zone)
+            self._looking += 1
+            try:
+                first = list(islice(outcomes, 1))  # `look` does all its searching before its first match
+            finally:
+                self._looking -= 1
+            yield from chain(first, outcomes)
+
+        return match
+
+    def _told(self, body: Matcher, failure: Failure) -> Matcher:
+        def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+            last, found = search.last, False
+            for outcome in body(search, frame, zone):
+                found = True
+                yield outcome
+            if not found:
+                self._fail(search, last, failure)
+
+        return match
+
+    def _effect(self, effect: Effect, rest: Matcher) -> Matcher:
+        body, rule, terms = super()._effect(effect, rest), self._building, effect.terms()
+        if effect.kind not in ("condition", "claim"):
+            return body
+
+        def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+            value, last, place = (
+                effect.expression.evaluate(frame, zone, search.last),
+                search.last,
+                effect.expression.place,
+            )
+            if effect.kind == "claim":
+                for thing in value if isinstance(value, list) else [value]:
+                    if not is_free(getattr(thing, "claims", []), effect.role):
+                        self._fail(search, thing, Failure(rule, place, "it is claimed already"))
+            elif not value or (isinstance(value, float) and value < 0):
+                measured = []
+                for text, term in terms.items():
+                    try:
+                        measured.append(f"{text} is {_shown(term.evaluate(frame, zone, last))}")
+                    except RULE_ERRORS:  # it stands behind an `and` that kept it from being asked
+                        measured.append(f"{text} has no value")
+                self._fail(search, last, Failure(rule, place, f"'{effect.text}' fails: {', '.join(measured)}"))
+            return body(search, frame, zone)
+
+        return match
+
+    def _terminal(self, terminal: Terminal, body: Matcher, rule: str) -> Matcher:
+        sought = f"{terminal.source}({' or '.join(terminal.names)})"
+
+        def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+            trace, last, found = self._trace(search), search.last, set()
+            for outcome in body(search, frame, zone):
+                found.add(id(outcome[0]))
+                if isinstance(outcome[0], Element):
+                    trace.finders.setdefault(outcome[0].id, {})[rule] = None
+                    trace.looked_at.update([outcome[0].id] if self._looking or terminal.role is None else [])
+                yield outcome
+            if not found:
+                self._fail(search, last, Failure(rule, terminal.place, f"no {sought} fits the zone", absent=True))
+            if terminal.among:
+                return
+            trace.zones.append((rule, zone))
+            x_slack, y_slack = (slack + _NEAR * (not found) for slack in (zone.x_slack, zone.y_slack))
+            wider = Zone(zone.left, zone.right, x_slack, zone.top, zone.bottom, y_slack)
+            for element in search.index.view(terminal).near(wider):
+                if id(element) not in found and wider.degree(*nearest_point(element, zone)):
+                    reason = _refusal(terminal, element, search, frame, zone, last)
+                    self._fail(search, element, Failure(rule, terminal.place, reason))
+
+        return match
+
+
+def _refusal(terminal: Terminal, element: Element, search: Search, frame: Frame, zone: Zone, last: Any) -> str:
+    x, y = nearest_point(element, zone)
+    if not within(x, zone.left, zone.right, zone.x_slack):
+        return f"it stands at x {x:.2f}, and the zone is x {_range(zone.left, zone.right, zone.x_slack)}"
+    if not within(y, zone.top, zone.bottom, zone.y_slack):
+        return f"it stands at y {y:.2f}, and the zone is y {_range(zone.top, zone.bottom, zone.y_slack)}"
+    if terminal.role is not None and not is_free(element.claims, terminal.role):
+        return "it is claimed already"
+    names = [measure.name for measure in terminal.measures]
+    if isinstance(element, Reading) and "belief" not in names and element.belief < search.limits.belief:
+        return f"belief is {element.belief:.2f}, and the settings ask for {search.limits.belief:g} .."
+    for measure in terminal.measures:
+        value, limits = getattr(element, measure.name), measure.limits.evaluate(frame, zone, last)
+        if not within(value, *limits):
+            return f"{measure.name} is {words(value)}, and the rule asks for {_range(*limits)}"
+    return "its degree is 0"
+
+
+def _range(lowest: float, highest: float, slack: float) -> str:
+    ends = " .. ".join(words(float(end)) if abs(end) < FAR else "" for end in (lowest, highest)).strip()
+    return f"{ends} ~ {words(slack)}" if slack else ends
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool) or value is None:
+        return {True: "true", False: "false", None: "nothing"}[value]
+    if isinstance(value, list):
+        return f"a list of {len(value)}" if value else "empty"
+    return words(value) if isinstance(value, int | float | str) else "there"

@@ -1,0 +1,1 @@
+"""What `rastrum grammar` and `rastrum parse` do."""
