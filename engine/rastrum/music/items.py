@@ -35,7 +35,7 @@ def gather_items(column: Column, rules: Rules) -> None:
     for rest in bar.rests:
         items[rest.id] = Item(rest, _options(rules.rest_readings(rest)))
         column.cells[rest.staff].items.append(items[rest.id])
-    for tuplet in bar.tuplets:
+    for tuplet in (tuplet for tuplet in bar.tuplets if tuplet.belief > 0.04):
         items[tuplet.event].figures[tuplet.number] = tuplet.belief
     for cell in column.cells:
         cell.items.sort(key=lambda item: (item.node.x, item.node.y))

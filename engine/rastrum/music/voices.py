@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Any, NamedTuple
 
 from rastrum.music.rules import Rules
@@ -67,9 +68,12 @@ class Solution:
 class _Voice(NamedTuple):
     end: int
     last: Item | None
-    ratio: Ratio | None = None  # of the tuplet that is open
-    written: int = 0  # ticks in it so far
+    ratio: Ratio | None = None  # of the last item
+    written: int = 0  # ticks so far in a tuplet that is still open
     had_tuplet: bool = False
+
+
+_NEW_VOICE = _Voice(0, None)
 
 
 class _State(NamedTuple):
@@ -78,7 +82,8 @@ class _State(NamedTuple):
     voices: tuple[_Voice, ...]
     latest: Item | None
     notes: int  # a hash of the notes so far
-    path: tuple[Placement, Any] | None
+    path: Any  # the path before, then the fields of a placement
+    margin: float
 
 
 @dataclass
@@ -97,9 +102,8 @@ class Search:
         self.items, self.rules, self.setting, self.price = items, rules, setting, rules.prices()
         self._joins: dict[tuple[Item, Item], float] = {}
         self._steps: dict[tuple[Item, Item], tuple[float, float]] = {}
-        numbers = {number for item in items for number in item.figures}
-        self.ratios: list[Ratio] = list(dict.fromkeys(tuple(r) for n in (3, *numbers) for r in rules.ratios(n)))
-        self.numbered = {tuple(r) for n in numbers for r in rules.ratios(n)}
+        numbers = {number for item in items for number in item.figures} | ({3} if setting.length else set())
+        self.ratios: list[Ratio] = sorted({tuple(ratio) for number in numbers for ratio in rules.ratios(number)})
         self.beam_before: dict[Item, Item] = {}
         latest: dict[int, Item] = {}
         for item in items:
@@ -109,52 +113,53 @@ class Search:
                 latest[beam] = item
 
     def solve(self) -> Solution:
-        states = [_State(0.0, 0, (), None, 0, None)]
+        states = [_State(0.0, 0, (), None, 0, None, math.inf)]
         for item in self.items:
+            # States with the same future are merged. The loser is remembered only as a margin.
             best: dict[Any, _State] = {}
             bound = math.inf
             for state in states:
                 for after in self._successors(state, item, bound):
-                    key = after.notes, tuple(sorted([(v.end, v.written) for v in after.voices]))
-                    if key not in best or after.cost < best[key].cost:
-                        best[key], bound = after, min(bound, after.cost + self.price.beyond_hope)
+                    key = after.now, after.latest, frozenset(after.voices)
+                    best[key] = _merged(best[key], after) if key in best else after
+                    bound = min(bound, after.cost + self.price.beyond_hope)
             states = sorted([s for s in best.values() if s.cost <= bound], key=_cost)[: self.price.readings_kept]
-        ended = sorted([state._replace(cost=state.cost + self._closing(state)) for state in states], key=_cost)
-        solution = _solution(ended[0])
-        solution.margin = next((s.cost - ended[0].cost for s in ended if s.notes != ended[0].notes), math.inf)
-        return solution
+        return _solution(reduce(_merged, [state._replace(cost=state.cost + self._closing(state)) for state in states]))
 
     def _successors(self, state: _State, item: Item, bound: float) -> Iterator[_State]:
-        length, price = self.setting.length, self.price
+        length, price, margin = self.setting.length, self.price, state.margin
         entries = sorted(self._entries(state, item))
+        slack = price.tuplet_number if item.figures else 0
         for option in item.options:
             cost, ticks = state.cost + option.cost, option.ticks
             if not ticks:
                 notes = hash((state.notes, id(item))) if item.notes else state.notes
-                yield state._replace(cost=cost, notes=notes, path=(Placement(item, option, state.now), state.path))
+                yield _State(
+                    cost, state.now, state.voices, state.latest, notes, (state.path, item, option, state.now), margin
+                )
                 continue
             for entry_cost, index, onset in entries:
-                if cost + entry_cost > bound + price.tuplet_number:
+                if cost + entry_cost > bound + slack:
                     break
-                voice = state.voices[index] if index < len(state.voices) else _Voice(0, None)
-                for tuplet_cost, ratio in self._tuplets(voice, item, onset):
-                    duration, written = ticks, 0
+                voice = state.voices[index] if index < len(state.voices) else _NEW_VOICE
+                for tuplet_cost, ratio in self._tuplets(voice, item):
+                    total, duration, written = cost + entry_cost + tuplet_cost, ticks, 0
                     if ratio:
                         duration, written = ticks * ratio[1] // ratio[0], voice.written + ticks
                         if _closes(written, ratio):
                             off_the_beat = (onset + duration) % min(written * ratio[1] // ratio[0], QUARTER // 2)
-                            tuplet_cost += price.tuplet_off_the_beat * bool(off_the_beat)
-                            tuplet_cost += price.tuplet_of_one * (not voice.written and not voice.had_tuplet)
+                            total += price.tuplet_off_the_beat * bool(off_the_beat)
+                            total += price.tuplet_of_one * (not voice.written and not voice.had_tuplet)
                             written = 0
-                    total, end = cost + entry_cost + tuplet_cost, onset + duration
+                    end = onset + duration
                     if length and end > length:
                         total += price.overfull if max(voice.end, onset) <= length else price.further_overfull
                     if total <= bound:
-                        after = _Voice(end, item, ratio if written else None, written, voice.had_tuplet or bool(ratio))
+                        after = _Voice(end, item, ratio, written, voice.had_tuplet or bool(ratio))
                         voices = (*state.voices[:index], after, *state.voices[index + 1 :])
                         notes = hash((state.notes, onset, duration)) if item.notes else state.notes
-                        placement = Placement(item, option, onset, duration, index, ratio)
-                        yield _State(total, onset, voices, item, notes, (placement, state.path))
+                        path = state.path, item, option, onset, duration, index, ratio
+                        yield _State(total, onset, voices, item, notes, path, margin)
 
     def _entries(self, state: _State, item: Item) -> Iterator[tuple[float, int, int]]:
         """The cost, voice and onset of each way for an item to come in."""
@@ -175,7 +180,7 @@ class Search:
                 joining += price.broken_beam
             end = voice.end if voice else 0
             for onset in elsewhere:
-                if onset < now or onset < end or (voice and voice.ratio and onset > end + QUARTER):
+                if onset < now or onset < end or (voice and voice.written and onset > end + QUARTER):
                     continue
                 cost = joining + (together if onset == now else apart)
                 if onset > reached:
@@ -191,28 +196,29 @@ class Search:
                     cost += price.misaligned * setting.misfit(item, onset)
                 yield cost, index, onset
 
-    def _tuplets(self, voice: _Voice, item: Item, onset: int) -> Iterator[tuple[float, Ratio | None]]:
-        price = self.price
-        if voice.ratio:
-            across = voice.last and voice.last.node.beam and item.node.beam and item not in self.beam_before
-            yield price.tuplet_across_beams * bool(across) - self._reward(item, voice.ratio), voice.ratio
-            yield price.broken_tuplet, None
-            return
-        yield 0.0, None
-        mid_beam = item in self.beam_before and not voice.had_tuplet
+    def _tuplets(self, voice: _Voice, item: Item) -> list[tuple[float, Ratio | None]]:
+        """The cost of each ratio that an item may stand under."""
+        price, mid_beam = self.price, item in self.beam_before
+        if voice.ratio and voice.written:
+            across = voice.last and voice.last.node.beam and item.node.beam and not mid_beam
+            going_on = price.tuplet_across_beams * bool(across) - self._reward(item, voice.ratio)
+            return [(going_on, voice.ratio), (price.broken_tuplet, None)]
+        options: list[tuple[float, Ratio | None]] = [(price.tuplet_in_mid_beam * bool(mid_beam and voice.ratio), None)]
+        opening = price.further_tuplet if voice.had_tuplet or self.setting.tuplets_about else price.tuplet
         for ratio in self.ratios:
-            if ratio in self.numbered or self.setting.length:
-                usual = voice.had_tuplet or self.setting.tuplets_about
-                cost = price.further_tuplet if usual else price.tuplet
-                yield cost + mid_beam * price.tuplet_in_mid_beam - self._reward(item, ratio), ratio
+            change = price.tuplet_in_mid_beam * (mid_beam and voice.ratio != ratio)
+            options.append((opening + change - self._reward(item, ratio), ratio))
+        return options
 
     def _reward(self, item: Item, ratio: Ratio) -> float:
+        if not item.figures:
+            return 0.0
         beliefs = [belief for number, belief in item.figures.items() if list(ratio) in self.rules.ratios(number)]
         return float(self.price.tuplet_number * max(beliefs)) if beliefs else 0.0
 
     def _closing(self, state: _State) -> float:
         reached = max((voice.end for voice in state.voices), default=0)
-        cost = sum(self.price.broken_tuplet for voice in state.voices if voice.ratio)
+        cost = sum(self.price.broken_tuplet for voice in state.voices if voice.written)
         cost += sum(self.price.early_exit for voice in state.voices if state.now <= voice.end < reached)
         if 0 < reached < (self.setting.length or 0):
             cost += self.price.hole_in_shared_staff if self.setting.shared else self.price.hole
@@ -237,6 +243,12 @@ def _cost(state: _State) -> float:
     return state.cost
 
 
+def _merged(one: _State, other: _State) -> _State:
+    best, rival = (one, other) if one.cost <= other.cost else (other, one)
+    margin = rival.cost - best.cost + (rival.margin if rival.notes == best.notes else 0)
+    return _State(*best[:-1], margin) if margin < best.margin else best
+
+
 def _closes(written: int, ratio: Ratio) -> bool:
     """Whether the notes so far make `actual` notes of some plain value."""
     unit, rest = divmod(written, ratio[0] * (QUARTER // 128))
@@ -246,9 +258,11 @@ def _closes(written: int, ratio: Ratio) -> bool:
 def _solution(state: _State) -> Solution:
     placements, path = [], state.path
     while path:
-        placements.append(path[0])
-        path = path[1]
-    solution = Solution(state.cost, placements[::-1], broken_tuplet=any(voice.ratio for voice in state.voices))
+        placements.append(Placement(*path[1:]))
+        path = path[0]
+    solution = Solution(
+        state.cost, placements[::-1], state.margin, broken_tuplet=any(voice.written for voice in state.voices)
+    )
     for placement in solution.placements:
         if placement.duration:
             if placement.onset > solution.length:
