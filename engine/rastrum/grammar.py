@@ -22,7 +22,7 @@ from rastrum.loading.tables import Tables, load_table
 from rastrum.parser.patterns import Matchers
 from rastrum.parser.terminals import MEASURES
 
-SUBJECTS = ("bar", "note", "ink", "heading", "staff", "metre", "tie")  # what `music` offers to checks
+SUBJECTS = ("bar", "note", "ink", "heading", "staff", "metre", "tie", "numbering")  # what `music` offers to checks
 
 
 class Grammar:

@@ -15,9 +15,10 @@ shape:
   ruled: [staff, ledger]          # lines that are taken out of the ink, sparing what crosses them
   touching: [head, stem, bar, beam]   # what a sign may touch; the ink is looked at with and without them
   attached: [head, flag]          # with no network, only these are sought that way: the others wait for Delay
+  stacked: [time_digit]           # ink twice as tall as these is also tried as two
   doubted: [accidental]           # checked against the prototypes of `unknown`, however sure the network is
   votes: [accidental, rest, clef, time_digit, time_sign]   # where the network is unsure
-  speck: 0.04                     # square spaces; smaller pieces are set aside, and never merged
+  speck: 0.07                     # square spaces; a smaller piece is never merged, and only faintly believed
   gap: 0.5                        # the widest break within one sign
   fit: [0.68, 0.88]               # with no network, belief rises from 0 to 1 between these fits
   wins: [0.87, 0.93]              # the same beside the network
@@ -26,7 +27,7 @@ shape:
   traits: {on_line: 0.5, small: 0, above: 0.5, below: 0.5, up: 0.4, down: 0.4, dotted: 0.1, in_key: 0.55, slashed: 0,
            tuplet: 0.5}           # in place of the network's
 
-text_rules: [lyric, words]   # what --no-text leaves out
+text_rules: [lyric, words, titles]   # what --no-text leaves out
 text_models: null            # a folder with a recognition model for another script
 
 # The lines that the Kalman detector follows, each in its layer of the network's output. With no network it follows
@@ -35,20 +36,23 @@ strokes:
   staff: {layer: staff, level: 0.4, direction: horizontal, thinnest: 0.1, thickest: 0.6, shortest: 4, gap: 6, overlap: 6,
           steepest: 0.15, bend: 0.004, in_ink: {thinnest: 0.03, thickest: 0.3, gap: 1, overlap: 15, shortest: 8}}
   ledger: {layer: ledger, level: 0.4, direction: horizontal, thinnest: 0.1, thickest: 0.6, shortest: 0.8, gap: 0.3,
-           overlap: 0.5, steepest: 0.4, bend: 0.01, in_ink: {thinnest: 0.03, thickest: 0.3, gap: 0.1, overlap: 2}}
+           overlap: 0.5, steepest: 0.4, bend: 0.01, in_ink: {thinnest: 0.03, thickest: 0.3, gap: 0.1, overlap: 2, shortest: 1.5, steepest: 0.15}}
   stem: {layer: stem, level: 0.35, direction: vertical, thinnest: 0.1, thickest: 0.6, shortest: 1.1, gap: 0.6, overlap: 1,
-         steepest: 0.5, bend: 0.02, in_ink: {thinnest: 0.03, thickest: 0.25, gap: 0.2, overlap: 3.5, shortest: 2.6}}
+         steepest: 0.5, bend: 0.02, in_ink: {thinnest: 0.03, thickest: 0.25, gap: 0.2, overlap: 3.5, shortest: 2.2}}
   bar: {layer: bar, level: 0.4, direction: vertical, thinnest: 0.1, thickest: 1.2, shortest: 1.5, gap: 1, overlap: 3,
-        steepest: 0.3, bend: 0.01, in_ink: {thinnest: 0.03, thickest: 0.7, gap: 0.2, overlap: 0.6, shortest: 3.7}}
+        steepest: 0.3, bend: 0.01, in_ink: {thinnest: 0.03, thickest: 0.7, gap: 0.2, overlap: 0.6, shortest: 3.7,
+                                            apart_from: [head]}}
   beam: {layer: beam, level: 0.45, direction: horizontal, thinnest: 0.15, thickest: 0.55, shortest: 0.6, gap: 0.3,
-         overlap: 4, steepest: 1.2, bend: 0.02, in_ink: {thinnest: 0.38, thickest: 0.7, gap: 0.1, shortest: 1.6}}
+         overlap: 4, steepest: 1.2, bend: 0.02, in_ink: {thinnest: 0.36, thickest: 0.68, gap: 0.1, shortest: 0.9, steepest: 0.6,
+                                                         fused: 0.75, without_signs: true}}
   curve: {layer: curve, level: 0.35, direction: horizontal, thinnest: 0.1, thickest: 0.9, shortest: 0.8, gap: 1.2,
-          overlap: 3, steepest: 3, bend: 0.3, in_ink: {thinnest: 0.03, thickest: 0.35, gap: 0.2, shortest: 2}}
+          overlap: 3, steepest: 3, bend: 0.3, in_ink: {thinnest: 0.03, thickest: 0.35, gap: 0.2, overlap: 0.6, shortest: 2,
+                                                      least_bow: 0.2, without_signs: true}}
   wedge: {layer: wedge, level: 0.4, direction: horizontal, thinnest: 0.1, thickest: 0.55, shortest: 1.5, gap: 1,
-          overlap: 8, steepest: 0.6, bend: 0.005, in_ink: {thinnest: 0.03, thickest: 0.25, gap: 0.2}}
+          overlap: 8, steepest: 0.6, bend: 0.005, in_ink: {thinnest: 0.03, thickest: 0.25, gap: 0.2, overlap: 1, shortest: 3}}
   line: {layer: line, level: 0.4, direction: horizontal, thinnest: 0.1, thickest: 0.6, shortest: 1.5, gap: 1.2, overlap: 1,
-         steepest: 0.6, bend: 0.005, in_ink: {thinnest: 0.03, thickest: 0.25}}
+         steepest: 0.6, bend: 0.005, in_ink: {thinnest: 0.03, thickest: 0.25, gap: 0.2, shortest: 4}}
   brace: {layer: brace, level: 0.4, direction: vertical, thinnest: 0.1, thickest: 1.6, shortest: 4, gap: 2, overlap: 3,
-          steepest: 3, bend: 0.6, in_ink: {thickest: 0.9, gap: 0.3, shortest: 9}}
+          steepest: 3, bend: 0.6, in_ink: {thickest: 0.9, gap: 0.3, shortest: 9, least_bow: 0.6}}
   bracket: {layer: bracket, level: 0.4, direction: vertical, thinnest: 0.1, thickest: 1.2, shortest: 3, gap: 1, overlap: 3,
-            steepest: 0.2, bend: 0.01, in_ink: {thinnest: 0.35, thickest: 0.8, gap: 0.2}}
+            steepest: 0.2, bend: 0.01, in_ink: {thinnest: 0.35, thickest: 0.8, gap: 0.2, shortest: 8}}

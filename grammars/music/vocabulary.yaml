@@ -68,10 +68,10 @@ signs:
   figure_0: {kind: figure, digit: 0}
   figure_1: {kind: figure, digit: 1}
   figure_2: {kind: figure, digit: 2}
-  figure_3: {kind: figure, digit: 3}
+  figure_3: {kind: figure, glyph: tuplet3, digit: 3}
   figure_4: {kind: figure, digit: 4}
   figure_5: {kind: figure, digit: 5}
-  figure_6: {kind: figure, digit: 6}
+  figure_6: {kind: figure, glyph: tuplet6, digit: 6}
   figure_7: {kind: figure, digit: 7}
   figure_8: {kind: figure, digit: 8}
   figure_9: {kind: figure, digit: 9}
@@ -79,41 +79,43 @@ signs:
   # Marks on a note; `musicxml` is a path below <notations>
   staccato: {kind: articulation, musicxml: articulations/staccato}
   staccatissimo: {kind: articulation, musicxml: articulations/staccatissimo}
-  accent: {kind: articulation, musicxml: articulations/accent}
+  accent: {kind: articulation, glyph: articAccentAbove, musicxml: articulations/accent}
   tenuto: {kind: articulation, musicxml: articulations/tenuto}
-  marcato: {kind: articulation, musicxml: articulations/strong-accent}
-  up_bow: {kind: articulation, musicxml: technical/up-bow}
-  down_bow: {kind: articulation, musicxml: technical/down-bow}
-  fermata: {kind: ornament, musicxml: fermata}
-  trill: {kind: ornament, musicxml: ornaments/trill-mark}
-  turn: {kind: ornament, musicxml: ornaments/turn}
-  mordent: {kind: ornament, musicxml: ornaments/mordent}
-  short_trill: {kind: ornament, musicxml: ornaments/inverted-mordent}
+  marcato: {kind: articulation, glyph: articMarcatoAbove, musicxml: articulations/strong-accent}
+  up_bow: {kind: articulation, glyph: stringsUpBow, musicxml: technical/up-bow}
+  down_bow: {kind: articulation, glyph: stringsDownBow, musicxml: technical/down-bow}
+  fermata: {kind: ornament, glyph: [fermataAbove, fermataBelow], musicxml: fermata}
+  trill: {kind: ornament, glyph: ornamentTrill, musicxml: ornaments/trill-mark}
+  turn: {kind: ornament, glyph: ornamentTurn, musicxml: ornaments/turn}
+  mordent: {kind: ornament, glyph: ornamentMordent, musicxml: ornaments/mordent}
+  short_trill: {kind: ornament, glyph: ornamentShortTrill, musicxml: ornaments/inverted-mordent}
   tremolo_1: {kind: tremolo, musicxml: ornaments/tremolo, text: "1"}
   tremolo_2: {kind: tremolo, musicxml: ornaments/tremolo, text: "2"}
   tremolo_3: {kind: tremolo, musicxml: ornaments/tremolo, text: "3"}
   arpeggio: {kind: arpeggio, musicxml: arpeggiate}
 
   # Directions; `musicxml` is a path below <direction-type>
-  dynamic_p: {kind: dynamic, musicxml: dynamics/p}
-  dynamic_pp: {kind: dynamic, musicxml: dynamics/pp}
+  dynamic_p: {kind: dynamic, glyph: dynamicPiano, musicxml: dynamics/p}
+  dynamic_pp: {kind: dynamic, glyph: dynamicPP, musicxml: dynamics/pp}
   dynamic_ppp: {kind: dynamic, musicxml: dynamics/ppp}
-  dynamic_f: {kind: dynamic, musicxml: dynamics/f}
-  dynamic_ff: {kind: dynamic, musicxml: dynamics/ff}
+  dynamic_f: {kind: dynamic, glyph: dynamicForte, musicxml: dynamics/f}
+  dynamic_ff: {kind: dynamic, glyph: dynamicFF, musicxml: dynamics/ff}
   dynamic_fff: {kind: dynamic, musicxml: dynamics/fff}
-  dynamic_mp: {kind: dynamic, musicxml: dynamics/mp}
-  dynamic_mf: {kind: dynamic, musicxml: dynamics/mf}
-  dynamic_sf: {kind: dynamic, musicxml: dynamics/sf}
-  dynamic_sfz: {kind: dynamic, musicxml: dynamics/sfz}
-  dynamic_fz: {kind: dynamic, musicxml: dynamics/fz}
-  dynamic_fp: {kind: dynamic, musicxml: dynamics/fp}
+  dynamic_mp: {kind: dynamic, glyph: dynamicMP, musicxml: dynamics/mp}
+  dynamic_mf: {kind: dynamic, glyph: dynamicMF, musicxml: dynamics/mf}
+  dynamic_sf: {kind: dynamic, glyph: dynamicSforzando1, musicxml: dynamics/sf}
+  dynamic_sfz: {kind: dynamic, glyph: dynamicSforzato, musicxml: dynamics/sfz}
+  dynamic_fz: {kind: dynamic, glyph: dynamicForzando, musicxml: dynamics/fz}
+  dynamic_fp: {kind: dynamic, glyph: dynamicFortePiano, musicxml: dynamics/fp}
   dynamic_rf: {kind: dynamic, musicxml: dynamics/rf}
   dynamic_rfz: {kind: dynamic, musicxml: dynamics/rfz}
   dynamic_sfp: {kind: dynamic, musicxml: dynamics/sfp}
-  pedal_down: {kind: pedal, musicxml: pedal, attributes: {type: start}}
-  pedal_up: {kind: pedal, musicxml: pedal, attributes: {type: stop}}
-  segno: {kind: direction, musicxml: segno}
-  coda: {kind: direction, musicxml: coda}
+  pedal_down: {kind: pedal, glyph: keyboardPedalPed, musicxml: pedal, attributes: {type: start}}
+  pedal_up: {kind: pedal, glyph: keyboardPedalUp, musicxml: pedal, attributes: {type: stop}}
+  segno: {kind: direction, glyph: segno, musicxml: segno}
+  coda: {kind: direction, glyph: coda, musicxml: coda}
+  words: {kind: writing, musicxml: words}
+  rehearsal: {kind: writing, musicxml: rehearsal}
   ottava: {kind: ottava}
 
   # Spans, which rules name; `attributes` go on the first end, and `octaves` moves the notes between the ends

@@ -22,6 +22,9 @@ MARGIN = 0.12
 WORD_GAP = 0.7  # a wider gap always parts two words, and is shortened to this, because paper costs as much as ink
 LONGEST = 120  # the recogniser's attention is quadratic in the width, so a longer line is squeezed
 
+INTRUSION = 0.36  # of a crop's height: what enters by its edge and ends within this is not of its line
+PHRASE_GAP = 1.5  # between the words of a phrase, in heights of their capitals
+
 SQUEEZE = 0.7  # time is proportional to the width; the model starts to drop hyphens at 0.5, and letters at 0.4
 
 # In staff spaces.
@@ -194,6 +197,19 @@ def _recogniser_in(folder: Path) -> Path:
     return models[0]
 
 
+def without_intruders(ink: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """A crop without what reaches a little way in from above or below: the tip of a stem passes for an accent."""
+    labels, _ = ndimage.label(ink >= INK, np.ones((3, 3)))
+    height = len(ink)
+    foreign = [
+        number
+        for number, (rows, _) in enumerate(ndimage.find_objects(labels), 1)
+        if (rows.start == 0 and rows.stop < INTRUSION * height)
+        or (rows.stop == height and rows.start > (1 - INTRUSION) * height)
+    ]
+    return np.where(ndimage.binary_dilation(np.isin(labels, foreign)), np.uint8(0), ink) if foreign else ink
+
+
 def text_regions(mask: NDArray[np.bool_], unit: int) -> list[tuple[int, int, int, int]]:
     """Left, top, right and bottom (exclusive) of each blob large enough for a letter; `unit` is a staff space."""
     boxes = []
@@ -203,3 +219,17 @@ def text_regions(mask: NDArray[np.bool_], unit: int) -> list[tuple[int, int, int
             if rows.stop - rows.start >= LOWEST_TEXT * unit and columns.stop - columns.start >= NARROWEST_TEXT * unit:
                 boxes.append((columns.start, top + rows.start, columns.stop, top + rows.stop))
     return boxes
+
+
+def phrases(boxes: list[tuple[int, int, int, int]]) -> list[tuple[int, int, int, int]]:
+    """Boxes that follow each other closely on one baseline, joined."""
+    joined: list[tuple[int, int, int, int]] = []
+    for left, top, right, bottom in sorted(boxes):
+        for index, (start, high, end, low) in enumerate(joined):
+            tall, short = sorted((bottom - top, low - high), reverse=True)
+            if left - end < PHRASE_GAP * short and min(bottom, low) - max(top, high) > max(0.6 * tall, 0.75 * short):
+                joined[index] = start, min(top, high), max(right, end), max(bottom, low)
+                break
+        else:
+            joined.append((left, top, right, bottom))
+    return joined

@@ -20,8 +20,8 @@ from rastrum.music.facts import staff_facts
 from rastrum.music.instruments import Instruments
 from rastrum.music.items import gather_items
 from rastrum.music.keys import assign_keys, read_signatures
-from rastrum.music.mark_subjects import tie_subjects
-from rastrum.music.marks import add_endings, add_marks
+from rastrum.music.mark_subjects import numbering_subjects, tie_subjects
+from rastrum.music.marks import add_endings, add_marks, add_titles
 from rastrum.music.metre import assign_times
 from rastrum.music.model import Score
 from rastrum.music.parts import assign_parts
@@ -66,12 +66,13 @@ def _join(readings: Sequence[PageReading], rules: Rules, hints: Hints) -> Joined
     ties = add_marks(systems, rules)
     score = build_score(columns, assignment.parts)
     add_endings(systems, score)
+    add_titles(systems, score)
     subjects = list(heading_subjects(doubts, score))
     for index, system in enumerate(systems):
         subjects += system_subjects(system, [doubt[1:] for doubt in assignment.doubts if doubt[0] == index], score)
         subjects += ink_subjects(system)
     bars = (subject for column in columns for cell in column.cells for subject in bar_subjects(cell, score, rules))
-    findings = run_checks(chain(subjects, tie_subjects(ties), bars), score, rules)
+    findings = run_checks(chain(subjects, tie_subjects(ties), numbering_subjects(systems, score), bars), score, rules)
     return Joined(score, page_findings(readings, systems) + findings, _summaries(readings, systems))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from rastrum.music.anchors import Anchors, mark_of
+from rastrum.music.lyrics import add_lyrics
 from rastrum.music.model import Score
 from rastrum.music.rules import Rules
 from rastrum.music.spans import Spans, Tie
@@ -13,16 +14,24 @@ from rastrum.music.systems import System
 
 def add_marks(systems: Sequence[System], rules: Rules) -> list[Tie]:
     """Fill in the cells' events and directions. Octave lines and ties also change pitches."""
-    spans = Spans(rules)
-    for system in systems:
-        anchors, nodes = Anchors(system), [*system.node.marks, *system.node.writing]
+    spans, anchored = Spans(rules), [Anchors(system) for system in systems]
+    for anchors in anchored:
+        nodes = [*anchors.system.node.marks, *anchors.system.node.writing]
         for node in nodes:
             if node.type == "Mark" and (anchor := anchors.named(node.event)):
                 anchor.add(mark_of(node.name, rules))
             elif node.type == "Direction":
                 anchors.at(node.staff, node.x).add(mark_of(node.name, rules, node.text), node.above)
         spans.add(anchors, [node for node in nodes if node.type in ("Span", "Tie")])
-    return spans.finish()
+    ties = spans.finish()
+    add_lyrics(anchored, rules)
+    return ties
+
+
+def add_titles(systems: Sequence[System], score: Score) -> None:
+    """Later pages have running heads, so only the first page with music counts."""
+    if titles := systems[0].reading.tree.get("titles"):
+        score.title, score.composer = titles["title"], titles["composer"]
 
 
 def add_endings(systems: Sequence[System], score: Score) -> None:

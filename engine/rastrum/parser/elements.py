@@ -76,6 +76,7 @@ class Text(Element):
     def __init__(self, bounds: Bounds) -> None:
         super().__init__(bounds)
         self.text = ""
+        self.words: list[Any] = []  # nodes with text, belief, left and right
         self.belief = 0.0
 
 
