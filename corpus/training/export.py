@@ -12,7 +12,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from corpus.training.labels import CLASSES, FAMILY_OF, LAYERS, SPACE, STRIDE, TRAITS
+from corpus.training.labels import CLASSES, FAMILIES, FAMILY_OF, LAYERS, SPACE, STRIDE, TRAITS
 from corpus.training.network import Network
 
 _FAINTEST = -2.6  # the logit of the weakest centre that is kept
@@ -29,7 +29,9 @@ class _Reader(nn.Module):
         maps = self.network(ink)
         heat = self.network.centres(maps[0])
         highest = functional.max_pool2d(heat.permute(0, 3, 1, 2), 3, 1, 1).permute(0, 2, 3, 1)
-        peaks = (heat >= highest) & (heat > _FAINTEST)
+        # Two dots in a row may lie in neighbouring cells, so a strong dot needs no peak of its own.
+        strong = torch.tensor([-0.4 if "dot" in family else 99.0 for family in FAMILIES])
+        peaks = ((heat >= highest) & (heat > _FAINTEST)) | (heat > strong)
         cells = peaks.nonzero()
         classes, traits, geometry = self.network.describe(maps, cells)
         return cells, heat[peaks].sigmoid(), classes, traits.sigmoid(), geometry, self.network.layers(maps[0])

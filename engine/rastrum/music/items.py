@@ -14,7 +14,7 @@ from rastrum.music.voices import QUARTER, Item, Option
 def gather_items(column: Column, rules: Rules) -> None:
     bar = column.node
     groups: dict[Any, list[Any]] = defaultdict(list)
-    for chord in bar.chords:
+    for chord in sorted(bar.chords, key=lambda chord: -chord.stem_seen):
         groups[chord.beam or -chord.id].append(chord)
     items: dict[int, Item] = {}
     for chords in groups.values():
@@ -28,12 +28,12 @@ def gather_items(column: Column, rules: Rules) -> None:
             twin = next((other for other in cell.items if rules.one_chord(other.node, chord)), None)
             if twin:
                 twin.notes += item.notes
-                twin.options = min(twin.options, item.options)
             else:
                 cell.items.append(item)
             items[chord.id] = twin or item
     for rest in bar.rests:
-        items[rest.id] = Item(rest, _options(rules.rest_readings(rest)))
+        alone = not any(item.notes for item in column.cells[rest.staff].items)
+        items[rest.id] = Item(rest, _options(rules.rest_readings(rest, alone)))
         column.cells[rest.staff].items.append(items[rest.id])
     for tuplet in (tuplet for tuplet in bar.tuplets if tuplet.belief > 0.04):
         items[tuplet.event].figures[tuplet.number] = tuplet.belief

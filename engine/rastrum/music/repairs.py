@@ -42,10 +42,10 @@ def was_repaired(cell: Cell) -> bool:
     return any(a.option != b.option for a, b in pairs) or not any(p.ratio for p in cell.solution.placements)
 
 
-def proposals(cell: Cell, rules: Rules) -> list[str]:
+def proposals(cell: Cell, solution: Solution, rules: Rules) -> list[str]:
     """Single changes that would fill the bar, those that fit the other staves and the spacing first."""
     length, time, alignment = int(cell.column.length * QUARTER), cell.column.time, Alignment(cell, rules)
-    timed = [p for p in cell.solution.placements if p.duration]
+    timed = [p for p in solution.placements if p.duration]
     found: list[tuple[float, str]] = []
     for voice in {p.voice for p in timed}:
         own = [p for p in timed if p.voice == voice]

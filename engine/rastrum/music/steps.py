@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from bisect import bisect
-from collections.abc import Collection
 
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, Column, Home
@@ -24,7 +23,7 @@ class Alignment:
             timed = [p for p in other.solution.placements if 0 < p.duration < length]
             if other is cell or not timed:
                 continue
-            trust = rules.trust(other.solution.fills(length), other.solution.cost)
+            trust = rules.trust(other.solution.fills(length), other.solution.cost, other.solution.margin)
             self._onsets |= {p.onset for p in timed}
             xs = [p.item.node.x for p in timed]
             for item, witnesses in self._witnesses.items():
@@ -55,6 +54,9 @@ class Alignment:
             self._misfits[item, onset] = against / (total + 0.4)
         return self._misfits[item, onset]
 
+    def total(self, solution: Solution) -> float:
+        return sum(self.misfit(p.item, p.onset) for p in solution.placements if p.duration)
+
     def worst(self, solution: Solution, length: int) -> float:
         timed = [p for p in solution.placements if 0 < p.duration < length and p.item.notes]
         return max((self.misfit(p.item, p.onset) for p in timed), default=0.0)
@@ -71,8 +73,8 @@ def is_shared(cell: Cell) -> bool:
     return any(home[0] == part and home[1] != staff for homes in cell.column.system.homes for home in homes)
 
 
-def setting_of(cell: Cell, tuplets: Collection[Home], alignment: Alignment | None = None) -> Setting:
-    setting = Setting(int(cell.column.length * QUARTER), cell.homes[0] in tuplets, is_shared(cell))
+def setting_of(cell: Cell, alignment: Alignment | None = None) -> Setting:
+    setting = Setting(int(cell.column.length * QUARTER), cell.tuplets_about, is_shared(cell))
     if alignment:
         setting.misfit, setting.onsets = alignment.misfit, alignment.onsets
     return setting
@@ -83,14 +85,21 @@ def settle(column: Column, rules: Rules, tuplets: set[Home]) -> None:
     length, repair = int(column.length * QUARTER), rules.repairs()
     cells = [cell for cell in column.cells if cell.items]
     for cell in cells:
+        cell.tuplets_about = cell.homes[0] in tuplets
         if repair.by_length and not (cell.solution.fills(length) and _is_plain(cell.solution, length)):
-            cell.solution = Search(cell.items, rules, setting_of(cell, tuplets)).solve()
-    for cell in sorted(cells, key=lambda cell: (cell.solution.fills(length), -cell.solution.cost)):
-        alignment = Alignment(cell, rules)
-        doubted = not cell.solution.fills(length) or alignment.worst(cell.solution, length) > 0.2
-        if doubted and repair.across_staves and len(cells) > 1:
-            cell.solution = Search(cell.items, rules, setting_of(cell, tuplets, alignment)).solve()
-        cell.misalignment = alignment.worst(cell.solution, length)
+            cell.solution = Search(cell.items, rules, setting_of(cell)).solve()
+    doubted = []
+    for cell in sorted(cells, key=lambda cell: (cell.solution.fills(length), cell.solution.margin)):
+        alignment, alone = Alignment(cell, rules), cell.solution
+        if len(cells) > 1 and (not alone.fills(length) or alignment.worst(alone, length) > 0.2):
+            doubted.append(cell)
+            if repair.across_staves:
+                aligned = Search(cell.items, rules, setting_of(cell, alignment)).solve()
+                aligned.cost -= rules.prices().misaligned * alignment.total(aligned)
+                if not alone.fills(length) or (aligned.fills(length) and rules.gives_way(alone.cost, aligned.cost)):
+                    cell.solution = aligned
+    for cell in doubted:
+        cell.misalignment = Alignment(cell, rules).worst(cell.solution, length)
     for cell in cells:
         if cell.solution.fills(length) and any(p.ratio for p in cell.solution.placements):
             tuplets.add(cell.homes[0])

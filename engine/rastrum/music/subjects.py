@@ -50,11 +50,12 @@ class Subject:
 
 def bar_subjects(cell: Cell, score: Score, rules: Rules) -> Iterator[Subject]:
     column, solution, length = cell.column, cell.solution, int(cell.column.length * QUARTER)
-    complete = solution.fills(length)
+    complete, first = solution.fills(length), cell.first_reading
+    failing = first if complete else solution
     others = [other.solution.fills(length) for other in column.cells if other is not cell and other.solution.length]
     last = max(solution.placements, key=lambda p: p.onset + p.duration, default=None)
     timed = [p for p in solution.placements if p.duration]
-    filled = solution.length - sum(end - start for start, end in solution.holes)
+    filled = failing.length - sum(end - start for start, end in failing.holes)
     fields = {
         "time": str(column.time),
         "needs": beats(length, column.time),
@@ -67,7 +68,16 @@ def bar_subjects(cell: Cell, score: Score, rules: Rules) -> Iterator[Subject]:
         "shared": is_shared(cell),
         "broken_tuplet": solution.broken_tuplet,
         "others_failing": others.count(False) / max(len(others), 1),
-        "proposals": [] if complete else proposals(cell, rules),
+        "proposals": [] if failing.fills(length) else proposals(cell, failing, rules),
+        "first_complete": first.fills(length),
+        "dearest": max((p.option.cost for p in solution.placements), default=0),
+        "unnumbered": any(p.ratio for p in timed)
+        and not any(p.ratio for p in first.placements)
+        and not cell.tuplets_about,
+        "rests": sum(not p.item.notes for p in timed),
+        "dropped": max(
+            (p.item.node.belief for p in solution.placements if p.option.manner == "absent" and p.item.notes), default=0
+        ),
         "misalignment": cell.misalignment,
         "margin": min(solution.margin, 99),
         "cost": solution.cost,

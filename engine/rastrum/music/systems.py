@@ -37,6 +37,7 @@ class Cell:
     key: Key = field(default_factory=Key)
     first_reading: Solution = field(default_factory=Solution)
     solution: Solution = field(default_factory=Solution)
+    tuplets_about: bool = False  # the staff had tuplets just before
     misalignment: float = 0.0
     events: dict[Item, Event] = field(default_factory=dict)
     written: list[Written] = field(default_factory=list)

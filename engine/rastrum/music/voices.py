@@ -207,7 +207,7 @@ class Search:
         opening = price.further_tuplet if voice.had_tuplet or self.setting.tuplets_about else price.tuplet
         for ratio in self.ratios:
             change = price.tuplet_in_mid_beam * (mid_beam and voice.ratio != ratio)
-            options.append((opening + change - self._reward(item, ratio), ratio))
+            options.append((opening + change - price.number_at_start * self._reward(item, ratio), ratio))
         return options
 
     def _reward(self, item: Item, ratio: Ratio) -> float:
