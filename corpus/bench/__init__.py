@@ -1,0 +1,1 @@
+"""The benchmark: accuracy and cost on any folder of pages, and in `papers` the results that the papers report."""

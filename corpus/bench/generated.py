@@ -1,0 +1,52 @@
+"""Random scores with an exact truth, engraved and scanned from fixed seeds."""
+
+from __future__ import annotations
+
+import io
+from dataclasses import dataclass
+from pathlib import Path
+from random import Random
+
+from corpus.bench.pieces import Piece
+from corpus.bench.scanning import Scanner, engrave
+from corpus.compose import compose
+from rastrum.export.musicxml import compress
+from rastrum.files import write_atomically
+
+FONTS = ("Leipzig", "Bravura", "Leland", "Gootville")
+_STAVES = (1, 2, 3, 4, 6, 8)
+
+
+@dataclass(frozen=True)
+class Print:
+    """A score that fits on one page."""
+
+    musicxml: str
+    font: str
+    svg: str
+    scanner: Scanner
+
+
+def make_print(seed: str, staves: int, font: str, single_voice: bool = False) -> Print:
+    """Seeds are texts, and those of training are numbers, so no page here is one that the network learned from."""
+    rng, bars = Random(seed), 84 // staves
+    while True:
+        musicxml = compose(rng, bars, staves=staves)
+        if single_voice and ("<chord/>" in musicxml or "<backup>" in musicxml):
+            continue
+        pages = engrave(musicxml, font)
+        if len(pages) == 1:
+            return Print(musicxml, font, pages[0], Scanner.random(rng))
+        bars -= 1 + bars // 8
+
+
+def write_set(folder: Path, only: str = "") -> None:
+    """All the truths are written, so that `only` does not change which pieces are held out."""
+    for number, staves in enumerate(_STAVES):
+        piece = Piece(folder, f"generated-{staves}-staves")
+        page = make_print(piece.name, staves, FONTS[number % len(FONTS)])
+        write_atomically(piece.truth, compress(page.musicxml.encode()))
+        if only in piece.name:
+            pdf = io.BytesIO()
+            page.scanner.scan(page.svg).save(pdf, "PDF", resolution=300, creationDate=None, modDate=None)
+            write_atomically(piece.pages, pdf.getvalue())
