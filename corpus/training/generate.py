@@ -11,8 +11,10 @@ import numpy as np
 import verovio
 
 from corpus.compose import compose
+from corpus.training.copyist import Copyist
 from corpus.training.engraving import read_svg
 from corpus.training.glyphs import VEROVIO_FONTS, Fonts
+from corpus.training.manuscript import rewrite
 from corpus.training.marks import Sheet
 from corpus.training.tile import SIZE, Press, Tile
 from corpus.training.variation import vary
@@ -22,11 +24,12 @@ TILES_A_SHARD = 400
 _TILES_A_SHEET = 24
 
 
-def sheets(scores: list[Path], rng: Random) -> Iterator[Sheet]:
+def sheets(scores: list[Path], rng: Random, hand: float) -> Iterator[tuple[Sheet, bool]]:
+    """Sheets, each with whether it is to be written with a pen."""
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit()
     while True:
-        font = rng.choice(VEROVIO_FONTS[:4])
+        font, penned = rng.choice(VEROVIO_FONTS[:4]), rng.random() < hand
         toolkit.setOptions(
             {
                 **{"font": font, "pageWidth": rng.randint(1700, 3000), "pageHeight": 2400, "header": "none"},
@@ -39,26 +42,30 @@ def sheets(scores: list[Path], rng: Random) -> Iterator[Sheet]:
                 **{"leftMarginClef": rng.uniform(0.2, 2), "leftMarginMeterSig": rng.uniform(0, 1.5)},
             }
         )
+        if penned:  # a pen needs more room than a punch
+            toolkit.setOptions({"leftMarginNote": rng.uniform(0.6, 2), "spacingStaff": rng.randint(5, 11)})
         if scores and rng.random() < 0.6:
             toolkit.loadFile(str(rng.choices(scores, [p.stat().st_size ** 0.3 for p in scores])[0]))
         else:
-            toolkit.loadData(compose(rng, bars=20, wild=True))
+            toolkit.loadData(compose(rng, bars=20, wild=not penned or rng.random() < 0.5))
         count = toolkit.getPageCount()
         for page in rng.sample(range(1, count + 1), min(count, 4 + count // 4, 14)):
             sheet = read_svg(toolkit.renderToSVG(page), font)
             if sheet.signs and sheet.staves:
                 vary(sheet, rng)
-                yield sheet
+                if penned:
+                    rewrite(sheet, rng)
+                yield sheet, penned
 
 
 def tiles(scores: list[Path], fonts: Fonts, rng: Random, hand: float) -> Iterator[Tile]:
     back = np.zeros((SIZE, SIZE), np.uint8)
-    for sheet in sheets(scores, rng):
+    for sheet, penned in sheets(scores, rng, hand):
         weights = [8 if s.name.startswith("time") else 3 if s.name.startswith("clef") else 1 for s in sheet.signs]
         for sign in rng.choices(sheet.signs, weights, k=min(_TILES_A_SHEET, 1 + len(weights) // 22)):
             centre = sign.x + rng.uniform(-9, 9), sign.y + rng.uniform(-9, 9)
-            tile = Press(fonts, rng, centre, rng.random() < hand).print(sheet)
-            back = tile.ink = wear(tile.ink, back, rng)
+            tile = (Copyist if penned else Press)(fonts, rng, centre).print(sheet)
+            back = tile.ink = wear(tile.ink, back, rng, 0.45 if penned else 1)
             yield tile
 
 

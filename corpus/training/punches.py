@@ -60,7 +60,7 @@ class Punches:
         self.font = rng.choice(fonts.hand if hand else fonts.printed)
         self.old = rng.choice([0, 0.1, 0.3, 0.7])
         self.upright, self.italic = rng.choice(text_fonts(False)), rng.choice(text_fonts(True))
-        self.head_height = rng.uniform(0.55, 1.0) if hand else rng.uniform(0.95, 1.18 + 0.15 * self.old)
+        self.head_height = rng.uniform(0.95, 1.18 + 0.15 * self.old)
         self.large_rings, self.sevens = (rng.random() < 0.5 * self.old for _ in range(2))
         self.slant = rng.uniform(0.2, 0.6), rng.uniform(0.3, 0.6), rng.uniform(0.6, 0.85), rng.uniform(1.0, 1.9)
         self._cut: dict[str, Shape] = {}
@@ -85,7 +85,7 @@ class Punches:
             self._cut[name] = self._centred(self._cut_punch(name), name)
         shape = self._cut[name]
         if name.startswith("head"):
-            width = sign.width / sign.scale * (self.rng.uniform(0.7, 1) if self.hand else 1.02)
+            width = sign.width / sign.scale * 1.02
             swollen = 1.28 if self.large_rings and name != "head_black" else 1
             shape = _fitted(shape, width * (1 if name == "head_whole" else swollen**0.6), self.head_height * swollen)
         return moved(shape, (sign.scale, -sign.scale if sign.flipped else sign.scale))

@@ -9,7 +9,6 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
-from skimage.morphology import skeletonize
 
 from corpus.training import plates
 from corpus.training.glyphs import Fonts, Outline, Points
@@ -38,21 +37,21 @@ def _subdivided(points: Points) -> Points:
 class Press:
     """Prints the neighbourhood of one point of a sheet."""
 
-    def __init__(self, fonts: Fonts, rng: Random, centre: tuple[float, float], hand: bool) -> None:
+    def __init__(self, fonts: Fonts, rng: Random, centre: tuple[float, float]) -> None:
         u = rng.uniform
-        self.rng, self.centre, self.hand = rng, np.array(centre), hand
-        self.punches = Punches(fonts, rng, hand)
+        self.rng, self.centre = rng, np.array(centre)
+        self.punches = Punches(fonts, rng, hand=False)
         self.space = SPACE * (u(0.92, 1.08) if rng.random() < 0.75 else u(0.68, 1.25))
-        turn, shear = rng.gauss(0, 0.008), rng.gauss(0, 0.07 if hand else 0.012)
+        turn, shear = rng.gauss(0, 0.008), rng.gauss(0, 0.012)
         self.matrix = self.space * np.array([[u(0.85, 1.12), turn], [shear - turn, 1]])
         self.waves = np.array([[u(-0.35, 0.35) for _ in range(2)] for _ in range(2)])
         self.phase, self.sway = np.array([u(0, 6), u(0, 6)]), u(0, 0.12) * self.space
-        self.jitter = 0.11 if hand else rng.choice([0, 0.02, 0.045])
+        self.jitter = rng.choice([0, 0.02, 0.045])
         self.pen = u(0.08, 0.2)
         self.widths = {
             **{"staff": u(0.06, 0.2), "stem": u(0.07, 0.19), "bar": u(0.1, 0.26), "ledger": u(0.1, 0.3)},
             **{"wedge": u(0.07, 0.17), "line": u(0.07, 0.17), "curve": u(0.14, 0.32), "brace": u(0.4, 0.9)},
-            "beam": u(0.2, 0.7) if hand else u(0.75, 1.35),
+            "beam": u(0.75, 1.35),
         }
         self.faint = {layer: rng.choice([255, 255, 255, rng.randint(120, 255)]) for layer in ("staff", "stem")}
         self.ink = np.zeros((_FINE, _FINE), np.uint8)
@@ -83,9 +82,9 @@ class Press:
         points = points - self.centre
         return np.asarray(points @ self.matrix + self.sway * np.sin(points @ self.waves + self.phase) + SIZE / 2)
 
-    def _fill(self, outline: Outline, shade: int = 255, onto: NDArray[np.uint8] | None = None) -> None:
+    def _fill(self, outline: Outline, shade: int = 255) -> None:
         contours = [np.rint((self._pixels(c) * OVERSAMPLE - 0.5) * 16).astype(np.int32) for c in outline]
-        cv2.fillPoly(self.ink if onto is None else onto, contours, (shade,), cv2.LINE_8, 4)
+        cv2.fillPoly(self.ink, contours, (shade,), cv2.LINE_8, 4)
 
     def _label(self, layer: str, points: Points, thickness: int = 2) -> None:
         line = np.rint((self._pixels(points) - 0.5) * 16).astype(np.int32)
@@ -94,8 +93,6 @@ class Press:
     def _stroke(self, stroke: Stroke) -> None:
         layer, points, rng = stroke.layer, _subdivided(stroke.points), self.rng
         width: float | Points = self.widths.get(layer, stroke.width)
-        if self.hand and layer != "staff":
-            points = points + np.cumsum([[rng.gauss(0, 0.035), rng.gauss(0, 0.035)] for _ in points], axis=0)
         thick_bar = layer == "bar" and stroke.width > 0.3
         if layer in ("curve", "brace"):
             width = 0.07 + (self.widths[layer] - 0.07) * np.sin(np.linspace(0, np.pi, len(points)))
@@ -130,33 +127,20 @@ class Press:
         else:
             loose = 0.3 if sign.name.startswith("flag") else 1 if sign.name.startswith("head") else 2
             at = at + (rng.gauss(0, self.jitter * loose), rng.gauss(0, min(self.jitter * min(loose, 1.3), 0.08)))
-            spread = 0.11 if self.hand else self.jitter / 2
+            spread = self.jitter / 2
             warp = np.eye(2) + [[rng.gauss(0, spread) for _ in range(2)] for _ in range(2)]
             shape = [[contour @ warp + at for contour in outline] for outline in self.punches.shape(sign)]
             corners = np.concatenate([contour for outline in shape for contour in outline])
-            penned = self.hand and sign.name not in ("head_black", "dot", "staccato", "rest_whole", "rest_half")
-            if penned and self.pen < 0.17:
-                self._trace(shape, corners)
-            else:
-                for outline in shape:
-                    self._fill(outline)
+            for outline in shape:
+                self._fill(outline)
+        self._record(sign, at, corners)
+
+    def _record(self, sign: Sign, at: Points, corners: Points) -> None:
         (x, y), box = self._pixels(at[None])[0], self._pixels(corners)
         if 0 <= x < SIZE and 0 <= y < SIZE:
             traits = sign.traits | ({"small"} if sign.scale < 0.85 else set())
             bits = sum(1 << TRAITS.index(trait) for trait in traits)
             self.symbols.append([CLASSES.index(sign.name), x, y, *box.min(0), *box.max(0), bits])
-
-    def _trace(self, shape: list[Outline], corners: Points) -> None:
-        """Ink only the shape's middle line, as a pen would."""
-        box = self._pixels(corners) * OVERSAMPLE
-        (left, top), (right, bottom) = np.clip([box.min(0) - 5, box.max(0) + 5], 0, _FINE).astype(int)
-        if right > left and bottom > top:
-            alone = np.zeros_like(self.ink)
-            for outline in shape:
-                self._fill(outline, onto=alone)
-            middle = skeletonize(alone[top:bottom, left:right] > 0).astype(np.uint8) * 255
-            nib = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (round(self.pen * 30) + 1,) * 2)
-            self.ink[top:bottom, left:right] |= cv2.dilate(middle, nib)
 
     def _word(self, word: Word) -> None:
         size = word.size * self.space * OVERSAMPLE * (0.8 + self.pen * 1.5)

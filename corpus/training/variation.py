@@ -25,7 +25,7 @@ def vary(sheet: Sheet, rng: Random) -> None:
     _scatter(sheet, rng)
     if rng.random() < 0.12:
         _stem_on_the_right(sheet)
-    _restretch(sheet, rng)
+    restretch(sheet, rng.choice([1, 1, rng.uniform(0.88, 1.2)]))
 
 
 def _substitute(sheet: Sheet, rng: Random) -> None:
@@ -73,15 +73,15 @@ def _decorate_stems(sheet: Sheet, rng: Random) -> None:
             sheet.signs.append(Sign(f"tremolo_{strokes}", sign.x, sign.y + way * depth))
         elif sign.name == "head_whole" and rng.random() < 3 * tremolos:
             y = sign.y + rng.choice([-1, 1]) * rng.uniform(1.5, 2.4)
-            _place(sheet, Sign(f"tremolo_{rng.choice('2333')}", sign.x, y))
+            place(sheet, Sign(f"tremolo_{rng.choice('2333')}", sign.x, y))
         elif sign.name.startswith(("tip", "flag")) and rng.random() < fingers:
             sheet.signs.append(Sign(f"figure_{rng.randint(1, 5)}", sign.x - way * 0.4, sign.y - way * 1.2))
         elif sign.name.startswith("head") and rng.random() < (fingers + marks) / 2:
             name = f"figure_{rng.randint(1, 5)}" if fingers > marks else rng.choice(_MARKS + _ORNAMENTS)
-            _place(sheet, Sign(name, sign.x, sign.y + way * rng.uniform(1.4, 2.6), flipped=way > 0 and name in _MARKS))
+            place(sheet, Sign(name, sign.x, sign.y + way * rng.uniform(1.4, 2.6), flipped=way > 0 and name in _MARKS))
 
 
-def _place(sheet: Sheet, sign: Sign) -> None:
+def place(sheet: Sheet, sign: Sign) -> None:
     if not any(abs(s.x - sign.x) < 1.5 and abs(s.y - sign.y) < 1.3 for s in sheet.signs):
         sheet.signs.append(sign)
 
@@ -106,11 +106,11 @@ def _scatter(sheet: Sheet, rng: Random) -> None:
                     )
                 )
         elif kind < 0.75:
-            _place(sheet, Sign("dynamic_" + rng.choice(DYNAMICS + ("p", "f", "pp", "ff", "sf") * 3), x, y))
+            place(sheet, Sign("dynamic_" + rng.choice(DYNAMICS + ("p", "f", "pp", "ff", "sf") * 3), x, y))
         elif kind < 0.92:
-            _place(sheet, Sign(rng.choice((*_ORNAMENTS, "pedal_down", "pedal_up", "unknown")), x, y))
+            place(sheet, Sign(rng.choice((*_ORNAMENTS, "pedal_down", "pedal_up", "unknown")), x, y))
         else:
-            _place(sheet, Sign("ottava", x, y))
+            place(sheet, Sign("ottava", x, y))
             sheet.strokes.append(Stroke("dashes", np.array([(x + 2, y - 0.3), (x + rng.uniform(8, 30), y - 0.3)])))
 
 
@@ -121,9 +121,8 @@ def _stem_on_the_right(sheet: Sheet) -> None:
             sign.x -= sign.width - 0.1
 
 
-def _restretch(sheet: Sheet, rng: Random) -> None:
+def restretch(sheet: Sheet, factor: float) -> None:
     """Ledger lines punched by hand are wider or narrower apart than the staff's lines."""
-    factor = rng.choice([1, 1, rng.uniform(0.88, 1.2)])
     old = np.array([-100, *sorted({y for staff in sheet.staves for y in staff}), 2000], float)
     gaps = np.diff(old)
     new = old[0] + np.concatenate([[0], np.cumsum(np.where(np.abs(gaps - 4) < 0.01, gaps, gaps * factor))])

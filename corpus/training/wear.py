@@ -41,17 +41,17 @@ def _soil(ink: NDArray[np.uint8], rng: Random) -> None:
         np.maximum(ink, pencil, out=ink)
 
 
-def wear(ink: NDArray[np.uint8], back: NDArray[np.uint8], rng: Random) -> NDArray[np.uint8]:
+def wear(ink: NDArray[np.uint8], back: NDArray[np.uint8], rng: Random, severity: float = 1) -> NDArray[np.uint8]:
     """Turn oversampled clean ink into a scan at the network's scale. `back` is the other side of the leaf."""
     u, side = rng.uniform, len(ink)
     _soil(ink, rng)
-    harsh = rng.choice([0.2, 0.5, 0.8, 1.0, 1.0])
+    harsh = severity * rng.choice([0.2, 0.5, 0.8, 1.0, 1.0])
     blur = u(0.7, 1.2 + 2.0 * harsh)
     image: Any = cv2.GaussianBlur(ink, (0, 0), blur).astype(np.float32) * np.float32(1 / 255)
     level = 0.46 + harsh * u(-0.3, 0.2)
     rough = _noise(rng, rng.choice([2.0, 3.0, 5.0]), side) * np.float32(u(0, 0.16) * harsh)
     rough += _noise(rng, rng.choice([12.0, 40.0, 150.0]), side) * np.float32(u(0, 0.1) * harsh)
-    if rng.random() < 0.15:  # a reprint of a reprint: the ink has spread, and its edges are ragged
+    if rng.random() < 0.15 * severity:  # a reprint of a reprint: the ink has spread, and its edges are ragged
         level = u(0.2, 0.34)
         rough += _noise(rng, rng.choice([3.0, 5.0]), side) * np.float32(u(0.04, 0.13))
     image += rough * np.minimum(image * 4, 1)
