@@ -95,13 +95,13 @@ class Grammar:
                 return data
         raise GrammarError(f"{self.root.name}: the file '{name}' is not in the grammar's folder")
 
-    def tables(self, file: str) -> list[dict[str, Any]]:
-        """The YAML files of this name, from the first imported grammar to the dialect."""
+    def tables(self, file: str) -> dict[str, dict[str, Any]]:
+        """The YAML files of this name by their paths, from the first imported grammar to the dialect."""
         faults = Faults()
-        tables = [load_table(folder, file, faults) for folder in self.folders]
+        tables = {f"{folder.name}/{file}": load_table(folder, file, faults) for folder in self.folders}
         if faults.faults:
             raise GrammarError(str(faults))
-        return [table for table in tables if table is not None]
+        return {path: table for path, table in tables.items() if table is not None}
 
 
 @lru_cache(maxsize=4)

@@ -63,7 +63,7 @@ BAD = [
     ("page ::= -> " + "[" * 3000 + "]" * 3000, "1:1", "nested more than 50 deep"),
     ("page ::= " + "(" * 60 + "symbol(disc)" + ")" * 60, "1:1", "nested more than 50 deep"),
     ("page ::= -> [" + "1," * 4000 + "]", "1:1", "more than 3,000 parts"),
-    (OK + "#" * 500_001, "1:1", "at most 500,000 characters"),
+    (OK + "#" * 300_001, "1:1", "at most 300,000 characters"),
     (OK + "format 2", "2:8", "upgrade Rastrum"),
     ("import musik\npage ::= chord", "1:8", "did you mean 'music'?"),
     ({"main.grammar": OK + "start page"}, "main.grammar:1:1", "write 'format 1'"),

@@ -95,7 +95,7 @@ def test_a_trace_gives_the_measured_value_and_leaves_the_parse_alone():
         1: ["length is 3, and the rule asks for 5 .. ~ 1"],
         2: ["'check a.y < 20 and a.x * 2 in .. 50' fails: a.y is 10, a.x * 2 is 60"],
         3: ["no symbol(disc) fits the zone"],
-        4: ["belief is 0.20, and the settings ask for 0.4 .."],
+        4: ["belief is 0.2, and the settings ask for 0.4 .."],
         5: ["it stands at x 12.50, and the zone is x 11 .. 12"],
     }
 
@@ -111,6 +111,6 @@ def test_explain_tells_why_a_sign_was_not_read(tmp_path):
     assert min(Image.open(picture).size) > 400
     box = next(line for line in output.splitlines() if " sharp " in line).split("(box ")[1].split(")")[0]
     output = grammar("explain", page, "--box", box, "--rule", "accidental", "-o", picture)
-    assert " sharp " in output.split("Only looked at")[0]
+    assert "taken by accidental" in output.split("Only looked at")[0]
     assert "only 3 bars" in grammar("explain", page, "--measure", 9, status=2)
     assert "--measure" in grammar("explain", page, status=2)

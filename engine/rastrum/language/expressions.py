@@ -44,7 +44,7 @@ def terms_of(tree: Tree) -> list[Tree]:
         sides = tree.children[:1]
     elif tree.data == "binary" and tree.children[1].type == "COMPARE":
         sides = tree.children[::2]
-    return [side for side in sides if side.data not in ("number", "string")]
+    return [side for side in sides if any(side.find_data("name")) or any(side.find_data("call"))]
 
 
 class Writer:

@@ -17,10 +17,6 @@ from rastrum.language.limits import checked_length
 from rastrum.language.values import Node, Zone, joined, words
 
 
-def _spread(items: tuple[Any, ...]) -> Any:
-    return items[0] if len(items) == 1 else items
-
-
 def _between(first: int, last: int) -> list[int]:
     checked_length(last - first)
     return list(range(first, last + 1))
@@ -79,21 +75,21 @@ def _is_number(text: str) -> bool:
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "abs": lambda number: abs(number),
+    "abs": abs,
     "round": lambda number: round(number),
-    "floor": lambda number: math.floor(number),
+    "floor": math.floor,
     "exp": lambda number: math.exp(min(number, 50)),
     "log": lambda number: math.log(max(number, 1e-9)),
-    "sqrt": lambda number: math.sqrt(number),
+    "sqrt": math.sqrt,
     "bell": lambda distance, spread: math.exp(-0.5 * (distance / spread) ** 2),
-    "min": lambda first, *more: min(_spread((first, *more))),
-    "max": lambda first, *more: max(_spread((first, *more))),
+    "min": lambda first, *more: min(first, *more),
+    "max": lambda first, *more: max(first, *more),
     "sum": lambda items: sum(items),
     "mean": lambda items: sum(items) / len(items),
     "median": lambda items: statistics.median(items),
-    "count": lambda items: len(items),
-    "any": lambda items: any(items),
-    "all": lambda items: all(items),
+    "count": len,
+    "any": any,
+    "all": all,
     "between": _between,
     "pairs": lambda items: [list(pair) for pair in itertools.pairwise(items)],
     "flat": _flat,

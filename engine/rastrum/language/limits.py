@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-MAX_TEXT = 500_000  # characters in all of a grammar's rule files
+MAX_TEXT = 300_000  # characters in all of a grammar's rule files
 MAX_PARTS = 3_000  # names, numbers and operators in one statement
 MAX_NESTING = 50  # brackets and operators within each other
 MAX_QUOTED_NESTING = 20  # the same, between the braces of a text

@@ -47,6 +47,7 @@ def _or_null(other: Value) -> Value:
 _TEXT = _matching("text", ".+")
 _NAME = _matching("a name of small letters, digits and _", "[a-z][a-z0-9_]*")
 _PATH = _matching("a MusicXML name or path, such as articulations/accent", r"[A-Za-z][\w -]*(/[A-Za-z][\w-]*)*")
+_NAMES = _list_of("a list of strokes, signs and kinds of sign", _NAME)
 _TRUTH = Value("true or false", lambda value: isinstance(value, bool))
 _MAP = Value("a list of 'key: value'", lambda value: isinstance(value, dict))
 _LENGTH, _SHARE, _STEPS = _number(0, 1000), _number(0, 1), _number(1, 1_000_000_000, whole=True)
@@ -76,14 +77,16 @@ STROKE_LIMITS = {
     "steepest": 0.3,
     "bend": 0.01,
 }
-IN_INK = dict.fromkeys(STROKE_LIMITS, _LENGTH)
+IN_INK = dict.fromkeys((*STROKE_LIMITS, "least_bow", "fused"), _LENGTH) | {
+    "without_signs": _TRUTH,
+    "apart_from": _NAMES,
+}
 STROKE = IN_INK | {
     "direction": _matching("horizontal or vertical", "horizontal|vertical"),
     "layer": _NAME,
     "level": _number(0.01, 0.99),
     "in_ink": _MAP,
 }
-_NAMES = _list_of("a list of strokes, signs and kinds of sign", _NAME)
 _ANCHOR = Value(
     "middle, baseline, origin or a number",
     lambda value: value in ("middle", "baseline", "origin") or _number(-100, 100).fits(value),
@@ -92,7 +95,7 @@ _RISING = Value(
     "two rising numbers from 0 to 1",
     lambda value: _list_of("", _SHARE).fits(value) and len(value) == 2 and value[0] < value[1],
 )
-SHAPE = dict.fromkeys(("ruled", "touching", "attached", "doubted", "votes"), _NAMES) | {
+SHAPE = dict.fromkeys(("ruled", "touching", "attached", "doubted", "votes", "stacked"), _NAMES) | {
     "use": _TRUTH,
     "speck": _LENGTH,
     "gap": _LENGTH,
@@ -110,9 +113,13 @@ SIGN = {
     "glyph": _one_or_more("a SMuFL name, or a list of them"),
     "examples": _one_or_more("a list of image files, such as [a.png, b.png]"),
     "anchor": _ANCHOR,
+    "height": _number(0.1, 12),
+    "wins": _RISING,
+    "mask": _MAP,
+    "octaves": _number(-3, 3, whole=True),
     "musicxml": _PATH,
     "attributes": _MAP,
-    "text": _TEXT,
+    "text": Value("text", lambda value: isinstance(value, str)),
     "alter": _number(-12, 12),
     "value": _number(1 / 256, 64),
     "tails": _number(0, 8, whole=True),
@@ -121,6 +128,7 @@ SIGN = {
     "beat_type": _number(1, 128, whole=True),
     "lines": Value("a list of five weights", lambda value: _list_of("", _LENGTH).fits(value) and len(value) == 5),
 }
+MASK = {"width": _number(0.2, 12), "height": _number(0.2, 12), "tilt": _number(-90, 90), "hollow": _TRUTH}
 _NEEDED = ("alter", "value", "tails", "digit", "beats", "beat_type", "lines")  # by a sign, if all of its kind have it
 _FRACTIONAL = ("unit", "alter", "value")
 _SLIP = 0.75  # an unknown key that is this like a known one is a misspelling
@@ -259,6 +267,10 @@ class Tables:
         needs = _shared_keys(self.signs)
         for name, entry, place in self._entries(signs, self.signs, "{kind: ...}"):
             sign = _overlaid(self.signs.get(name, {}), self._checked(entry, SIGN, self._fields))
+            if "mask" in entry and "mask" in sign:
+                self._checked(entry["mask"] if _MAP.fits(entry["mask"]) else {}, MASK)
+                if not {"width", "height"} <= set(sign["mask"]):
+                    self._faults.add(place, f"the mask of '{name}' has no size", "give it a 'width' and a 'height'")
             examples = sign.get("examples", []) if "examples" in entry else []
             for file in [examples] if isinstance(examples, str) else examples:
                 self._find(file, self._place(entry, "examples"))

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from functools import cached_property
+from itertools import chain, islice, takewhile
 from typing import Any
 
 from rastrum.language.faults import Place
@@ -13,7 +14,7 @@ from rastrum.language.program import Effect, Frame, Pattern, Program, Rule, Term
 from rastrum.language.values import FAR, Zone, within, words
 from rastrum.parser.elements import Element, Reading
 from rastrum.parser.patterns import Matchers
-from rastrum.parser.search import RULE_ERRORS, Matcher, Outcome, Search, is_free
+from rastrum.parser.search import RULE_ERRORS, Entry, Matcher, Outcome, Search, is_free
 from rastrum.parser.terminals import nearest_point
 
 _NEAR = 0.75  # units outside a zone, within which an element is worth a mention
@@ -38,6 +39,20 @@ class Trace:
     zones: list[tuple[str, Zone]] = field(default_factory=list)
     tries: Counter[tuple[str, Zone]] = field(default_factory=Counter)
     successes: Counter[tuple[str, Zone]] = field(default_factory=Counter)
+    makers: dict[int, tuple[Entry, str]] = field(default_factory=dict)  # each claim by its identity, with its rule
+
+    def sign_claims(self, rule: str) -> None:
+        for entry in takewhile(lambda entry: id(entry) not in self.makers, reversed(self.search.trail)):
+            self.makers[id(entry)] = entry, rule
+
+    @cached_property
+    def takers(self) -> dict[int, list[str]]:
+        """The rules whose claims stand when the parse is over."""
+        takers: dict[int, list[str]] = {}
+        for entry in self.search.trail:
+            if isinstance(entry, tuple) and isinstance(entry[0], Element):
+                takers.setdefault(entry[0].id, []).append(self.makers[id(entry)][1])
+        return takers
 
 
 class TracedMatchers(Matchers):
@@ -100,7 +115,13 @@ class TracedMatchers(Matchers):
         return match
 
     def _effect(self, effect: Effect, rest: Matcher) -> Matcher:
-        body, rule, terms = super()._effect(effect, rest), self._building, effect.terms()
+        rule, terms = self._building, effect.terms()
+
+        def signed(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+            self._trace(search).sign_claims(rule)
+            return rest(search, frame, zone)
+
+        body = super()._effect(effect, signed if effect.kind == "claim" else rest)
         if effect.kind not in ("condition", "claim"):
             return body
 
@@ -133,6 +154,7 @@ class TracedMatchers(Matchers):
             trace, last, found = self._trace(search), search.last, set()
             for outcome in body(search, frame, zone):
                 found.add(id(outcome[0]))
+                trace.sign_claims(rule)
                 if isinstance(outcome[0], Element):
                     trace.finders.setdefault(outcome[0].id, {})[rule] = None
                     trace.looked_at.update([outcome[0].id] if self._looking or terminal.role is None else [])
@@ -162,11 +184,11 @@ def _refusal(terminal: Terminal, element: Element, search: Search, frame: Frame,
         return "it is claimed already"
     names = [measure.name for measure in terminal.measures]
     if isinstance(element, Reading) and "belief" not in names and element.belief < search.limits.belief:
-        return f"belief is {element.belief:.2f}, and the settings ask for {search.limits.belief:g} .."
+        return f"belief is {_shown(element.belief)}, and the settings ask for {search.limits.belief:g} .."
     for measure in terminal.measures:
         value, limits = getattr(element, measure.name), measure.limits.evaluate(frame, zone, last)
         if not within(value, *limits):
-            return f"{measure.name} is {words(value)}, and the rule asks for {_range(*limits)}"
+            return f"{measure.name} is {_shown(value)}, and the rule asks for {_range(*limits)}"
     return "its degree is 0"
 
 
@@ -180,4 +202,6 @@ def _shown(value: Any) -> str:
         return {True: "true", False: "false", None: "nothing"}[value]
     if isinstance(value, list):
         return f"a list of {len(value)}" if value else "empty"
-    return words(value) if isinstance(value, int | float | str) else "there"
+    if isinstance(value, float):
+        return f"{round(value, 3):g}"
+    return str(value) if isinstance(value, int | str) else "there"

@@ -30,8 +30,9 @@ def explain(scene: Scene, everything: bool) -> Iterator[str]:
         yield from ("", f"{fate.capitalize()}:")
         chosen = [(number, element) for number, element in numbered if scene.fate(element) == fate]
         for number, element in chosen:
-            finders = ", ".join(trace.finders.get(element.id, ()))
-            yield f"{number:4}  {_described(scene, element)}" + (f"; found by {finders}" if finders else "")
+            takers = ", ".join(dict.fromkeys(trace.takers.get(element.id) or trace.finders.get(element.id, ())))
+            by = f"; {'taken' if element.claims else 'found'} by {takers}" if takers else ""
+            yield f"{number:4}  {_described(scene, element)}{by}"
             yield from (f"        {line}" for line in _reasons(scene, element, everything))
         if not chosen:
             yield "  nothing"

@@ -26,6 +26,7 @@ from rastrum.tools.notes import staves_of, write_bar
 from rastrum.tools.trees import readings_of
 
 FATES = ("taken", "only looked at", "not taken")
+_LEFT_OVER = "unclaimed"  # rules with such names take ink only to report it
 _ABOVE, _BESIDE = 4.0, 0.5  # staff spaces around a bar that belong to it
 _FAINT = 0.1  # an unused symbol of less belief is not worth a line
 _SMALL = 0.1  # square units: nor is a speck
@@ -53,7 +54,10 @@ class Scene:
         return left <= thing.x <= right and top <= thing.y <= bottom
 
     def fate(self, element: Element) -> str:
-        return FATES[0 if element.claims else 1 if element.id in self.trace.looked_at else 2]
+        takers = self.trace.takers.get(element.id, [])
+        if any(not rule.startswith(_LEFT_OVER) for rule in takers):
+            return FATES[0]
+        return FATES[1 if element.id in self.trace.looked_at and not takers else 2]
 
     @cached_property
     def elements(self) -> list[Element]:

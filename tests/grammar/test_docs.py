@@ -1,0 +1,74 @@
+"""The tutorial is followed, and the reference's examples are run."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from handmade import Page
+from typer.testing import CliRunner
+
+from rastrum.cli import app
+from rastrum.grammar import SUBJECTS, Grammar
+from rastrum.language.functions import FUNCTIONS
+from rastrum.loading import tables
+from rastrum.loading.folders import Folder
+from rastrum.parser.page import parse
+from rastrum.parser.search import Limits
+from rastrum.parser.terminals import MEASURES
+
+DOCS = Path(__file__).parents[2] / "docs"
+REFERENCE = (DOCS / "language.md").read_text(encoding="utf-8")
+
+
+def blocks(text, language):
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def test_the_tutorial(tmp_path, monkeypatch):
+    """Each block goes into the file named just before it, and each command prints what is shown below it."""
+    monkeypatch.chdir(tmp_path)
+    tutorial = (DOCS / "tutorial.md").read_text(encoding="utf-8")
+    steps = re.findall(r"(?:`([\w/.]+)`:\n\n)?```(\w+)\n(.*?)```", tutorial, re.DOTALL)
+    assert len(steps) > 10
+    for file, language, text in steps:
+        if language != "console":
+            with open(file, "a", encoding="utf-8") as stream:
+                stream.write(text)
+            continue
+        for command, *shown in (run.splitlines() for run in text.split("$ rastrum ")[1:]):
+            result = CliRunner().invoke(app, shlex.split(command), catch_exceptions=False)
+            assert result.exit_code == any(line.startswith("FAIL") for line in shown), result.output
+            for line in shown:
+                assert line in result.output.replace("\\", "/")
+
+
+@pytest.fixture(scope="module")
+def examples():
+    """The reference as one dialect, whose first rule gives the pairs of an example and its stated value."""
+    rows = [re.findall(r"`([^`]+)`", row) for row in REFERENCE.split("## Checks")[0].splitlines() if row[:1] == "|"]
+    start = next(n for n, row in enumerate(rows) if row[:1] == ["(1 + 2) * 3 / 2 - 7 % 4"])
+    values = [row[-2:] for row in rows[start:] if len(row) > 1 and "line" not in row[0]]
+    operators = re.findall(
+        r"^\| `[^|]*(?:\\\|)?` \| `(.*?)` \|", REFERENCE.split("### Operators")[1].split("###")[0], re.M
+    )
+    rules = [f"example_{n} ::= " + example.replace("\\|", "|") for n, example in enumerate(operators)]
+    rules += [f"values ::= -> [{', '.join(f'[{a}, {b}]' for a, b in values)}]", "start values"]
+    vocabulary, settings = blocks(REFERENCE, "yaml")
+    main = "\n".join(blocks(REFERENCE, "grammar") + rules)
+    files = {"main.grammar": main, "vocabulary.yaml": vocabulary, "settings.yaml": settings}
+    assert len(operators) > 15
+    return Grammar(Folder("docs", tuple((name, text.encode()) for name, text in files.items())))
+
+
+def test_the_examples_have_the_values_given(examples):
+    pairs, troubles = parse(examples.matchers, Page(), examples.signs, Limits())
+    assert not troubles
+    assert len(pairs) > 25
+    assert [found for found, _ in pairs] == [stated for _, stated in pairs]
+
+
+def test_the_reference_names_every_function_key_measure_and_subject():
+    keys = [tables.SETTINGS, tables.SEARCH, tables.STROKE, tables.SHAPE, tables.SIGN, *MEASURES.values(), SUBJECTS]
+    assert [name for name in FUNCTIONS if f"{name}(" not in REFERENCE] == []
+    assert [name for names in keys for name in names if f"`{name}`" not in REFERENCE] == []
