@@ -21,6 +21,7 @@ _ORNAMENTS = ("trill", "trill", "turn", "mordent", "short_trill", "fermata", "se
 
 def vary(sheet: Sheet, rng: Random) -> None:
     _substitute(sheet, rng)
+    _loosen(sheet, rng)
     _decorate_stems(sheet, rng)
     _scatter(sheet, rng)
     if rng.random() < 0.12:
@@ -61,6 +62,16 @@ def _substitute(sheet: Sheet, rng: Random) -> None:
                 above, below = (-4.9, 3.2) if name == "clef_g" else (-1.7, 3.5)
                 y = sign.y + rng.choice([above, below, below]) * sign.scale
                 sheet.signs.append(Sign("figure_8", sign.x + rng.uniform(-0.2, 0.3), y, scale=0.8))
+
+
+def _loosen(sheet: Sheet, rng: Random) -> None:
+    """Engravers set dots and accidentals nearer to their heads, or further off, than a program does."""
+    dots, accidentals = rng.choice([0, 0, rng.uniform(-0.15, 0.9)]), rng.choice([0, 0, rng.uniform(-0.3, 0.25)])
+    for sign in sheet.signs:
+        if sign.name == "dot":
+            sign.x += dots
+        elif sign.name in ("flat", "natural", "sharp") and "in_key" not in sign.traits:
+            sign.x += accidentals
 
 
 def _decorate_stems(sheet: Sheet, rng: Random) -> None:

@@ -35,8 +35,9 @@ def gather_items(column: Column, rules: Rules) -> None:
         alone = not any(item.notes for item in column.cells[rest.staff].items)
         items[rest.id] = Item(rest, _options(rules.rest_readings(rest, alone)))
         column.cells[rest.staff].items.append(items[rest.id])
-    for tuplet in (tuplet for tuplet in bar.tuplets if tuplet.belief > 0.04):
-        items[tuplet.event].figures[tuplet.number] = tuplet.belief
+    for tuplet in bar.tuplets:
+        figures = items[tuplet.event].figures
+        figures |= {number: belief for number, belief in tuplet.numbers if belief > figures.get(number, 0.04)}
     for cell in column.cells:
         cell.items.sort(key=lambda item: (item.node.x, item.node.y))
 

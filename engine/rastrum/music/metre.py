@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -62,11 +63,12 @@ def _printed(column: Column, before: Column | None) -> dict[Time, float]:
     """The belief in each time, averaged over the staves, and counting a courtesy sign on the system before."""
     found: dict[Time, float] = defaultdict(float)
     rows = [[cell.signs for cell in column.cells]]
+    first = min((c.x for c in column.node.chords if c.belief > 0.8 and c.stem_seen == 1), default=math.inf) + 1
     if before and before.system is not column.system:
         rows.append(before.system.courtesy)
     for row in rows:
         for signs in row:
-            if times := [time for sign in signs for time in sign.times]:
+            if times := [time for sign in signs for time in sign.times if row is not rows[0] or time.x < first]:
                 best: Any = max(times, key=lambda time: time.belief)
                 total = sum(option[3] for option in best.options) or 1
                 for beats, beat_type, symbol, weight in best.options:

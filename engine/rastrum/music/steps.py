@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect
+from collections import defaultdict
+from dataclasses import replace
 
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, Column, Home
@@ -88,10 +90,18 @@ def settle(column: Column, rules: Rules, tuplets: set[Home]) -> None:
         cell.tuplets_about = cell.homes[0] in tuplets
         if repair.by_length and not (cell.solution.fills(length) and _is_plain(cell.solution, length)):
             cell.solution = Search(cell.items, rules, setting_of(cell)).solve()
+    parts: dict[int, list[Cell]] = defaultdict(list)
+    for cell in cells:
+        parts[cell.homes[0][0]].append(cell)
+    together = [cell for own in parts.values() if repair.across_staves and _settle_together(own, rules) for cell in own]
     doubted = []
     for cell in sorted(cells, key=lambda cell: (cell.solution.fills(length), cell.solution.margin)):
         alignment, alone = Alignment(cell, rules), cell.solution
-        if len(cells) > 1 and (not alone.fills(length) or alignment.worst(alone, length) > 0.2):
+        if (
+            len(cells) > 1
+            and cell not in together
+            and (not alone.fills(length) or alignment.worst(alone, length) > 0.2)
+        ):
             doubted.append(cell)
             if repair.across_staves:
                 aligned = Search(cell.items, rules, setting_of(cell, alignment)).solve()
@@ -105,6 +115,20 @@ def settle(column: Column, rules: Rules, tuplets: set[Home]) -> None:
             tuplets.add(cell.homes[0])
         elif sum(bool(item.node.beam) for item in cell.items) > 3:
             tuplets.discard(cell.homes[0])
+
+
+def _settle_together(cells: list[Cell], rules: Rules) -> bool:
+    """Where a hand's staff does not add up, try voices that pass from one staff of the part to the other."""
+    length = int(cells[0].column.length * QUARTER)
+    if len(cells) != 2 or not is_shared(cells[0]) or all(cell.solution.fills(length) for cell in cells):
+        return False
+    items = sorted((item for cell in cells for item in cell.items), key=lambda item: (item.node.x, item.node.y))
+    joint = Search(items, rules, Setting(length, any(cell.tuplets_about for cell in cells))).solve()
+    if not joint.fills(length) or not rules.better_together(joint.cost, sum(cell.solution.cost for cell in cells)):
+        return False
+    for cell in cells:
+        cell.solution = replace(joint, placements=[p for p in joint.placements if p.item in cell.items])
+    return True
 
 
 def _is_plain(solution: Solution, length: int) -> bool:

@@ -174,7 +174,9 @@ class Search:
             if voice and voice.last:
                 joining = self._join(voice.last, item)
             else:
-                alike = any(v.end > now and v.last and v.last.node.way == item.node.way != 0 for v in state.voices)
+                alike = any(
+                    v.end > now and v.last and self.rules.stems_alike(v.last.node, item.node) for v in state.voices
+                )
                 joining = price.new_voice * bool(ends) + price.same_stems * alike
             if before and not (voice and voice.last and (voice.last is before or not voice.last.notes)):
                 joining += price.broken_beam
@@ -207,6 +209,7 @@ class Search:
         opening = price.further_tuplet if voice.had_tuplet or self.setting.tuplets_about else price.tuplet
         for ratio in self.ratios:
             change = price.tuplet_in_mid_beam * (mid_beam and voice.ratio != ratio)
+            change += price.rare_tuplet * (ratio[0] != 3 and voice.ratio != ratio)
             options.append((opening + change - price.number_at_start * self._reward(item, ratio), ratio))
         return options
 
