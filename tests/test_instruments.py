@@ -9,7 +9,7 @@ from rastrum.errors import GrammarError
 from rastrum.music.instruments import Instruments
 
 TABLE = yaml.safe_load((files("rastrum_grammars") / "music/instruments.yaml").read_text("utf-8"))
-INSTRUMENTS = Instruments([TABLE])
+INSTRUMENTS = Instruments({"music/instruments.yaml": TABLE})
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_words_above_a_staff_are_no_names(text):
 
 def test_a_later_table_adds_names_and_instruments():
     oud = {"name": "Oud", "family": "plucked", "order": 425}
-    more = Instruments([TABLE, {"format": 1, "instruments": {"oud": oud, "flute": {"names": ["Флейта"]}}}])
+    more = Instruments({"a": TABLE, "b": {"format": 1, "instruments": {"oud": oud, "flute": {"names": ["Флейта"]}}}})
     assert [more.read(text).players[0].best[0].name for text in ("Oud", "Флейта", "Flauto")] == [
         "Oud",
         "Flute",
@@ -128,8 +128,8 @@ def test_a_later_table_adds_names_and_instruments():
     ],
 )
 def test_faulty_tables(table, message):
-    with pytest.raises(GrammarError, match=message):
-        Instruments([TABLE, table])
+    with pytest.raises(GrammarError, match=f"^mine/instruments.yaml:1: .*{message}"):
+        Instruments({"music/instruments.yaml": TABLE, "mine/instruments.yaml": table})
 
 
 @settings(derandomize=True, max_examples=100, deadline=None)

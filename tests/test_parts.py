@@ -8,7 +8,9 @@ from rastrum.music.instruments import Instruments
 from rastrum.music.model import Clef
 from rastrum.music.parts import StaffFacts, assign_parts
 
-INSTRUMENTS = Instruments([yaml.safe_load((files("rastrum_grammars") / "music/instruments.yaml").read_text("utf-8"))])
+INSTRUMENTS = Instruments(
+    {"music": yaml.safe_load((files("rastrum_grammars") / "music/instruments.yaml").read_text("utf-8"))}
+)
 
 
 def system(text):

@@ -10,11 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from rastrum.errors import GrammarError
-from rastrum.language.analysis import parts_of
 from rastrum.language.compiler import Known, compile_program
 from rastrum.language.definitions import collect
 from rastrum.language.faults import Faults, Place, nearest
-from rastrum.language.program import Terminal
 from rastrum.language.values import Node
 from rastrum.loading.folders import Folder, built_in, built_in_names, find_folder
 from rastrum.loading.imports import Imports
@@ -32,16 +30,16 @@ class Grammar:
         imports = Imports(root, faults)
         self.folders = imports.folders  # what is imported comes first
         self.definitions = collect(imports.statements, faults)
-        words = {word for statement in imports.statements for word in re.findall(r"\w+", statement.text)}
+        words = {word for statement in imports.statements for word in re.findall(r"#.*|\w+", statement.text)}
         tables = Tables(self.folders, words, faults)
-        self.settings, self.signs = tables.settings, tables.signs
+        self.settings, self.signs, self.places = tables.settings, tables.signs, tables.places
         self.program = compile_program(self.definitions, self._known(tables), faults)
         if not self.program.start and not faults.incomplete and "start" not in faults.unread:
             suggestion = "write 'import music' for a dialect, or 'start RULE' for a grammar of your own"
             faults.add(Place(f"{root.name}/{root.entry}"), "no rule is the first", suggestion)
         if faults.faults:
             raise GrammarError(str(faults))
-        self._warn_of_unused_signs(tables, faults)
+        self._warn_of_unused_signs(words, faults)
         self.warnings = sorted(faults.warnings)
         for name in set(without) - set(self.program.rules):
             suggestion = nearest(name, self.program.rules, "see 'rastrum grammar show'")
@@ -65,14 +63,13 @@ class Grammar:
             functions={"sign": sign},
         )
 
-    def _warn_of_unused_signs(self, tables: Tables, faults: Faults) -> None:
-        parts = (part for rule in self.program.rules.values() for part in parts_of(rule.body))
-        sought = {name for part in parts if isinstance(part, Terminal) for name in part.names}
+    def _warn_of_unused_signs(self, words: set[str], faults: Faults) -> None:
         for name, entry in self.signs.items():
-            own = tables.places[name].file == f"{self.root.name}/vocabulary.yaml" and len(self.folders) > 1
-            if own and not {name, entry["kind"]} & sought:
-                suggestion = nearest(entry["kind"], sought, f"write a rule with symbol({entry['kind']})", 0.75)
-                faults.warn(tables.places[name], f"no rule looks for the sign '{name}' or its kind", suggestion)
+            own = self.places[name].file == f"{self.root.name}/vocabulary.yaml" and len(self.folders) > 1
+            if own and not {name, entry["kind"]} & words:
+                kinds = {other["kind"] for other in self.signs.values()} & words
+                suggestion = nearest(entry["kind"], kinds, f"write a rule with symbol({entry['kind']})", 0.75)
+                faults.warn(self.places[name], f"no rule looks for the sign '{name}' or its kind", suggestion)
 
     def matchers_without(self, rules: Sequence[str]) -> Matchers:
         return Matchers(self.program, {*self.without, *rules})

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from rastrum.errors import GrammarError
 from rastrum.music.model import Pitch
+from rastrum.textfiles import line_of
 
 FORMAT = 1
 NOTE = re.compile(r"([A-G])([#b]?)(\d)")
@@ -136,14 +137,14 @@ _SECTIONS: dict[str, tuple[Callable[[Any, Any], bool], str]] = {
 }
 
 
-def merge_tables(tables: Sequence[dict[str, Any]]) -> Table:
+def merge_tables(tables: Mapping[str, dict[str, Any]]) -> Table:
     """A later table adds to lists of names and words, and replaces other values."""
     merged: dict[str, dict[Any, Any]] = {section: {} for section in _SECTIONS}
     faults: list[str] = []
-    for number, table in enumerate(tables, 1):
-        faults += [f"instrument table {number}: {fault}" for fault in _merge(table, merged)]
+    for file, table in tables.items():
+        faults += [f"{file}:{line}: {fault}" for line, fault in _merge(table, merged)]
     if not faults:
-        faults = [f"instrument tables: {fault}" for fault in _missing(merged)]
+        faults = [f"{_source(tables, section, key)}: {fault}" for section, key, fault in _missing(merged)]
     if faults:
         raise GrammarError("\n".join(faults))
     instruments = {key: _instrument(entry) for key, entry in merged["instruments"].items()}
@@ -157,22 +158,33 @@ def merge_tables(tables: Sequence[dict[str, Any]]) -> Table:
     )
 
 
-def _merge(table: Any, merged: dict[str, dict[Any, Any]]) -> list[str]:
+def _source(tables: Mapping[str, dict[str, Any]], section: str, key: object) -> str:
+    """The last file that has an entry, and its line there."""
+    places = [f"{file}:{line_of(t[section], key)}" for file, t in tables.items() if key in t.get(section, ())]
+    return places[-1] if places else next(reversed(list(tables)), "instruments.yaml")
+
+
+def _merge(table: Any, merged: dict[str, dict[Any, Any]]) -> list[tuple[int, str]]:
     if not isinstance(table, dict) or table.get("format") != FORMAT:
-        return [f"it must start with 'format: {FORMAT}'"]
+        return [(1, f"it must start with 'format: {FORMAT}'")]
     faults = []
     for section, entries in table.items():
         if section == "format":
             continue
         if section not in _SECTIONS or not isinstance(entries, dict):
-            faults.append(f"{section}: expected a mapping under one of {', '.join(_SECTIONS)}")
+            faults.append(
+                (line_of(table, section), f"{section}: expected a mapping under one of {', '.join(_SECTIONS)}")
+            )
             continue
         valid, expected = _SECTIONS[section]
         for key, value in entries.items():
+            line = line_of(entries, key)
             if not valid(key, value):
-                faults.append(f"{section}: {key}: expected {expected}, found {value!r}")
+                faults.append((line, f"{section}: {key}: expected {expected}, found {value!r}"))
             elif section == "instruments":
-                faults += [f"{key}: {fault}" for fault in _merge_fields(value, merged[section].setdefault(key, {}))]
+                faults += [
+                    (line, f"{key}: {fault}") for fault in _merge_fields(value, merged[section].setdefault(key, {}))
+                ]
             else:
                 merged[section][key] = merged[section].get(key, []) + value if isinstance(value, list) else value
     return faults
@@ -194,12 +206,15 @@ def _merge_fields(given: dict[Any, Any], entry: dict[str, Any]) -> list[str]:
     return faults
 
 
-def _missing(merged: dict[str, dict[Any, Any]]) -> list[str]:
+def _missing(merged: dict[str, dict[Any, Any]]) -> list[tuple[str, object, str]]:
+    """Each fault, after the section and the key that it is about."""
     known = merged["instruments"]
-    faults = [f"{key} has no {name}" for key in known for name in ("name", "family", "order") if name not in known[key]]
-    faults += [f"unnamed: there is no instrument {key}" for key in merged["unnamed"].values() if key not in known]
+    lacking = [(key, name) for key in known for name in ("name", "family", "order") if name not in known[key]]
+    faults: list[tuple[str, object, str]] = [("instruments", key, f"{key} has no {name}") for key, name in lacking]
+    for case, key in merged["unnamed"].items():
+        faults += [] if key in known else [("unnamed", case, f"unnamed: there is no instrument {key}")]
     if absent := [name for name in _WEIGHTS if name not in merged["weights"]]:
-        faults.append(f"no weight is given for {', '.join(absent)}")
+        faults.append(("weights", None, f"no weight is given for {', '.join(absent)}"))
     return faults
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -80,9 +80,9 @@ class _Reading:
 
 
 class Instruments:
-    """Built from the parsed YAML tables in order. A fault in them raises GrammarError."""
+    """Built from the parsed YAML tables, by their files and in order. A fault in them raises GrammarError."""
 
-    def __init__(self, tables: Sequence[dict[str, Any]]) -> None:
+    def __init__(self, tables: Mapping[str, dict[str, Any]]) -> None:
         table = merge_tables(tables)
         self.weights = table.weights
         self.unnamed = table.unnamed
