@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 
+from PIL import Image
+
 from corpus.bench.pieces import Piece
 from corpus.bench.scanning import Scanner, engrave
 from corpus.compose import compose
@@ -26,10 +28,13 @@ class Print:
     svg: str
     scanner: Scanner
 
+    def scan(self) -> Image.Image:
+        return self.scanner.scan(self.scanner.render(self.svg))
 
-def make_print(seed: str, staves: int, font: str, single_voice: bool = False) -> Print:
+
+def make_print(seed: str, staves: int, font: str, single_voice: bool = False, bars_in_all: int = 84) -> Print:
     """Seeds are texts, and those of training are numbers, so no page here is one that the network learned from."""
-    rng, bars = Random(seed), 84 // staves
+    rng, bars = Random(seed), bars_in_all // staves
     while True:
         musicxml = compose(rng, bars, staves=staves)
         if single_voice and ("<chord/>" in musicxml or "<backup>" in musicxml):
@@ -48,5 +53,5 @@ def write_set(folder: Path, only: str = "") -> None:
         write_atomically(piece.truth, compress(page.musicxml.encode()))
         if only in piece.name:
             pdf = io.BytesIO()
-            page.scanner.scan(page.svg).save(pdf, "PDF", resolution=300, creationDate=None, modDate=None)
+            page.scan().save(pdf, "PDF", resolution=300, creationDate=None, modDate=None)
             write_atomically(piece.pages, pdf.getvalue())

@@ -65,16 +65,21 @@ class Scanner:
         turned = self._turn((points + MARGIN / SPACE) * self.size[0] * SPACE / WIDTH, self.skew)
         return turned + self._sag(turned)
 
-    def scan(self, svg: str) -> Image.Image:
+    def render(self, svg: str) -> Image.Image:
+        png = resvg_py.svg_to_bytes(
+            svg_string=svg, width=self.size[0], background="white", serif_family="Liberation Serif"
+        )
+        return Image.open(io.BytesIO(bytes(png))).convert("L")
+
+    def scan(self, page: Image.Image) -> Image.Image:
+        """`page` is clean and grey, and has the scanner's size."""
         width, height = self.size
-        png = resvg_py.svg_to_bytes(svg_string=svg, width=width, background="white", serif_family="Liberation Serif")
         mesh = []
         for left in range(0, width, _STRIP):
             right = min(left + _STRIP, width)
             corners = np.array([(left, 0), (left, height), (right, height), (right, 0)], float)
             source = self._turn(corners - self._sag(corners), -self.skew)
             mesh.append(((left, 0, right, height), source.ravel().tolist()))
-        page = Image.open(io.BytesIO(bytes(png))).convert("L")
         page = page.transform(self.size, Image.Transform.MESH, mesh, Image.Resampling.BILINEAR, fillcolor=255)
         rng, grey = np.random.default_rng(self.seed), np.array(page)
         for x, y, side in rng.integers((0, 0, 2), (width, height, 5), (400, 3)):

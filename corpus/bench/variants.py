@@ -62,8 +62,10 @@ def dialect(grammar: Grammar, name: str) -> Grammar:
     if variant.first_readings:
         rules.append(_LIKELIEST)
         for readings in ("chord_readings", "rest_readings"):
-            rules.append(_definition(grammar, readings).replace(readings, f"all_{readings}", 1))
-            rules.append(f"replace define {readings}(item) = [likeliest_reading(all_{readings}(item))]")
+            text = _definition(grammar, readings)
+            call = text.removeprefix("define").partition("=")[0].strip()
+            rules.append(text.replace(readings, f"all_{readings}", 1))
+            rules.append(f"replace define {call} = [likeliest_reading(all_{call})]")
     changed = {_ENTRY: "\n".join(rules).encode() + b"\n", _SETTINGS: yaml.safe_dump(settings, sort_keys=False).encode()}
     return Grammar(Folder(f"{root.name}-without-{name}", tuple((dict(root.files) | changed).items()), _ENTRY))
 

@@ -1,0 +1,1 @@
+"""The results that the papers report, measured on generated pages whose geometry is known."""
