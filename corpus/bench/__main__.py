@@ -65,11 +65,12 @@ def _bench(options: argparse.Namespace) -> int:
 
 def _read(pieces: Sequence[Piece], options: argparse.Namespace, variants: Sequence[str]) -> list[str]:
     # A faulty grammar or truth should show before the long part of the run.
-    grammar, faults = load_grammar(options.grammar), []
+    grammar = load_grammar(options.grammar)
     for name in variants:
         dialect(grammar, name)
     for piece in pieces:
         read_measures(piece.truth)
+    faults: list[str] = []
     answers = in_workers(read_piece, pieces, options.jobs, grammar, options.out, variants)
     for number, (piece, answer) in enumerate(answers, 1):
         print(f"{number}/{len(pieces)} {piece.name}", file=sys.stderr)

@@ -17,6 +17,7 @@ from rastrum.files import write_atomically
 
 FONTS = ("Leipzig", "Bravura", "Leland", "Gootville")
 _STAVES = (1, 2, 3, 4, 6, 8)
+_HEADS_A_BAR = 3.5  # at least; a page of long notes and rests costs as much to read, and tells little
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,13 @@ class Print:
         return self.scanner.scan(self.scanner.render(self.svg))
 
 
-def make_print(seed: str, staves: int, font: str, single_voice: bool = False, bars_in_all: int = 84) -> Print:
+def make_print(seed: str, staves: int, font: str, single_voice: bool = False, bars_in_all: int = 66) -> Print:
     """Seeds are texts, and those of training are numbers, so no page here is one that the network learned from."""
     rng, bars = Random(seed), bars_in_all // staves
     while True:
         musicxml = compose(rng, bars, staves=staves)
+        if musicxml.count("<pitch>") < _HEADS_A_BAR * bars * staves:
+            continue
         if single_voice and ("<chord/>" in musicxml or "<backup>" in musicxml):
             continue
         pages = engrave(musicxml, font)

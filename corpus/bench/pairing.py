@@ -52,7 +52,7 @@ def pair_up(truth: list[Measure], output: list[Measure]) -> Pairing:
     return pairing
 
 
-def _content(measure: Measure) -> set[tuple[Note | Pitch, int]]:
+def _content(measure: Measure) -> set[tuple[object, int]]:
     """Repeats are numbered, so that sets can stand for multisets."""
     tallies = (*notes_in(measure).items(), *pitches_in(measure).items())
     return {(thing, repeat) for thing, count in tallies for repeat in range(count)}

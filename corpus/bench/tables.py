@@ -50,8 +50,10 @@ def accuracy_table(scores: Scored, costs: Mapping[Piece, Cost | None]) -> str:
     for name, pieces in _rows(scores).items():
         known = [cost for piece in pieces if (cost := costs[piece])]
         pages = sum(cost.pages for cost in known)
-        spent = [pages, sum(c.seconds for c in known) / pages, round(max(c.megabytes for c in known))] if pages else []
-        rows.append([name, *map(_figures(scores, pieces).percent, ACCURACY), *(spent or [None, None, None])])
+        spent: list[Cell] = [None, None, None]
+        if pages:
+            spent = [pages, sum(cost.seconds for cost in known) / pages, round(max(cost.megabytes for cost in known))]
+        rows.append([name, *map(_figures(scores, pieces).percent, ACCURACY), *spent])
     title = "Accuracy in percent, and cost with start-up (* is held out)"
     return table(title, ["piece", *ACCURACY, "pages", "CPU-s a page", "peak MB"], rows)
 

@@ -1,6 +1,7 @@
 """A whole page from the copyist who writes the training tiles.
 
 The network learned from the same pen, on other music, so these pages are kinder to it than real manuscripts are.
+Now and then the copyist adds a stray 3, which the truth does not have.
 """
 
 from __future__ import annotations

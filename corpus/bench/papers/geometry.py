@@ -76,7 +76,7 @@ def _groups(element: Element, kind: str) -> list[Element]:
 
 
 def _place(text: str) -> Points:
-    return np.array(re.findall(r"-?[\d.]+", text)[:2], float) / _SVG_SPACE
+    return np.array([float(number) / _SVG_SPACE for number in re.findall(r"-?[\d.]+", text)[:2]])
 
 
 def _systems(root: Element, sheet: Sheet) -> list[System]:

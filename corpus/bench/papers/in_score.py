@@ -36,7 +36,7 @@ def count_quavers(tally: Tally, pairing: Pairing) -> None:
     """
     for _, true, read in (bars for pair in pairing.pairs for bars in pair.bars()):
         wanted, found = sorted(true.notes), sorted(read.notes)
-        heights = ([note.pitch.height for note in notes] for notes in (wanted, found))
+        heights = [note.pitch.height for note in wanted], [note.pitch.height for note in found]
         runs = SequenceMatcher(None, *heights, autojunk=False).get_matching_blocks()
         lengths = {run.a + n: found[run.b + n].duration for run in runs for n in range(run.size)}
         for index, note in enumerate(wanted):

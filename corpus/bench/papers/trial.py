@@ -40,7 +40,7 @@ class Trial(Piece):
 
 def run_trial(trial: Trial, grammar: Grammar) -> Tally:
     """Its page, truth and output stay in its folder. A page of one staff has a single voice."""
-    bars_in_all = 36 if trial.by_hand else 84  # a copyist needs more room
+    bars_in_all = 36 if trial.by_hand else 66  # a copyist needs more room
     page = make_print(trial.name, trial.staves, trial.font, trial.staves == 1, bars_in_all)
     geometry, pdf = read_geometry(page.svg, page.font), io.BytesIO()
     if trial.by_hand:
