@@ -6,9 +6,12 @@ import argparse
 import io
 import json
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import onnx
 import torch
+from onnxruntime import quantization
 from torch import Tensor, nn
 from torch.nn import functional
 
@@ -59,12 +62,43 @@ def export(checkpoint: Path, weights: Path) -> None:
     onnx.save(model, weights)
 
 
+class _Tiles:
+    """Some tiles of each shard, from which the quantiser learns the range of each layer."""
+
+    def __init__(self, folder: Path) -> None:
+        shards = sorted(folder.glob("*.npz"))[-8:]
+        self._inks = (ink for path in shards for ink in np.load(path)["ink"][::40])
+
+    def get_next(self) -> dict[str, Any] | None:
+        ink = next(self._inks, None)
+        return None if ink is None else {"ink": ink[None, None].astype(np.float32) / 255}
+
+
+def quantise(weights: Path, tiles: Path) -> None:
+    """Eight-bit convolutions run in under half the time. Seven-bit weights cannot overflow on older processors."""
+    nodes = onnx.load(weights).graph.node
+    trunk = nodes[: max(index for index, node in enumerate(nodes) if node.op_type == "Conv") + 2]
+    quantization.quantize_static(
+        weights,
+        weights,
+        _Tiles(tiles),
+        nodes_to_quantize=[node.name for node in trunk if node.op_type in ("Conv", "Relu", "Add", "Resize")],
+        per_channel=True,
+        reduce_range=True,
+        activation_type=quantization.QuantType.QUInt8,
+        weight_type=quantization.QuantType.QInt8,
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checkpoint", type=Path)
     parser.add_argument("weights", type=Path)
+    parser.add_argument("--quantise", type=Path, metavar="TILES", help="make it faster, calibrated on these tiles")
     args = parser.parse_args()
     export(args.checkpoint, args.weights)
+    if args.quantise:
+        quantise(args.weights, args.quantise)
 
 
 if __name__ == "__main__":

@@ -88,7 +88,10 @@ def settle(column: Column, rules: Rules, tuplets: set[Home]) -> None:
     cells = [cell for cell in column.cells if cell.items]
     for cell in cells:
         cell.tuplets_about = cell.homes[0] in tuplets
-        if repair.by_length and not (cell.solution.fills(length) and _is_plain(cell.solution, length)):
+        if cell.solution.fills(length) and _is_plain(cell.solution, length):
+            # Its rivals were not held to the bar's length, which they would break.
+            cell.solution = replace(cell.solution, margin=cell.solution.margin + rules.prices().hole / 2)
+        elif repair.by_length:
             cell.solution = Search(cell.items, rules, setting_of(cell)).solve()
     parts: dict[int, list[Cell]] = defaultdict(list)
     for cell in cells:

@@ -71,6 +71,7 @@ class _Voice(NamedTuple):
     ratio: Ratio | None = None  # of the last item
     written: int = 0  # ticks so far in a tuplet that is still open
     had_tuplet: bool = False
+    ticks: int = 0  # of the last item, as written
 
 
 _NEW_VOICE = _Voice(0, None)
@@ -111,6 +112,7 @@ class Search:
                 if beam in latest:
                     self.beam_before[item] = latest[beam]
                 latest[beam] = item
+        self.room = dict.fromkeys(items, 0.0) | {a: b.node.x - a.node.x for b, a in self.beam_before.items()}
 
     def solve(self) -> Solution:
         states = [_State(0.0, 0, (), None, 0, None, math.inf)]
@@ -142,6 +144,8 @@ class Search:
                 if cost + entry_cost > bound + slack:
                     break
                 voice = state.voices[index] if index < len(state.voices) else _NEW_VOICE
+                if length and ticks != voice.ticks and voice.last and voice.last is self.beam_before.get(item):
+                    entry_cost += self.rules.uneven(self.room[voice.last], self.room[item], ticks > voice.ticks)
                 for tuplet_cost, ratio in self._tuplets(voice, item):
                     total, duration, written = cost + entry_cost + tuplet_cost, ticks, 0
                     if ratio:
@@ -151,11 +155,13 @@ class Search:
                             total += price.tuplet_off_the_beat * bool(off_the_beat)
                             total += price.tuplet_of_one * (not voice.written and not voice.had_tuplet)
                             written = 0
+                    elif length and ticks < QUARTER and not option.dots and onset % ticks:
+                        total += price.syncopation
                     end = onset + duration
                     if length and end > length:
                         total += price.overfull if max(voice.end, onset) <= length else price.further_overfull
                     if total <= bound:
-                        after = _Voice(end, item, ratio, written, voice.had_tuplet or bool(ratio))
+                        after = _Voice(end, item, ratio, written, voice.had_tuplet or bool(ratio), ticks)
                         voices = (*state.voices[:index], after, *state.voices[index + 1 :])
                         notes = hash((state.notes, onset, duration)) if item.notes else state.notes
                         path = state.path, item, option, onset, duration, index, ratio
