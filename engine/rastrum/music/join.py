@@ -12,6 +12,7 @@ from rastrum.findings import PageSummary, SystemSummary
 from rastrum.grammar import Grammar
 from rastrum.hints import Hints, hint_line
 from rastrum.music.assembly import build_score, number_columns
+from rastrum.music.barring import mend_bar_lines
 from rastrum.music.checks import page_findings, run_checks
 from rastrum.music.clefs import assign_clefs
 from rastrum.music.doubts import Doubt
@@ -52,11 +53,14 @@ def _join(readings: Sequence[PageReading], rules: Rules, hints: Hints) -> Joined
     for system, homes in zip(systems, assignment.homes, strict=True):
         system.homes = homes
     columns = [column for system in systems for column in system.columns]
-    doubts = _read_headings(systems, rules, hints)
     for column in columns:
         gather_items(column, rules)
         read_alone(column, rules)
-    assign_times(columns, rules, {cell.column: time for cell, time in _hinted(systems, hints, "time").items()})
+    _read_times(systems, rules, hints)
+    if rules.repairs().by_length and sum(mend_bar_lines(system, rules) for system in systems):
+        columns = [column for system in systems for column in system.columns]
+        _read_times(systems, rules, hints)
+    doubts = _read_headings(systems, rules, hints)
     number_columns(columns)
     tuplets: set[Home] = set()
     for column in columns:
@@ -74,6 +78,11 @@ def _join(readings: Sequence[PageReading], rules: Rules, hints: Hints) -> Joined
     bars = (subject for column in columns for cell in column.cells for subject in bar_subjects(cell, score, rules))
     findings = run_checks(chain(subjects, tie_subjects(ties), numbering_subjects(systems, score), bars), score, rules)
     return Joined(score, page_findings(readings, systems) + findings, _summaries(readings, systems))
+
+
+def _read_times(systems: list[System], rules: Rules, hints: Hints) -> None:
+    hinted = {cell.column: time for cell, time in _hinted(systems, hints, "time").items()}
+    assign_times([column for system in systems for column in system.columns], rules, hinted)
 
 
 def _read_headings(systems: list[System], rules: Rules, hints: Hints) -> list[Doubt]:

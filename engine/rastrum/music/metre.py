@@ -54,8 +54,8 @@ def assign_times(columns: Sequence[Column], rules: Rules, hinted: Mapping[Column
             time = fitting[0]
         elif not time or time.length != length:
             time = _inferred(length, usual, columns[index : index + 12])
-        if signs and printed[index][signs[0]] > 0.5 and signs[0].length != length and column not in hinted:
-            column.overruled = signs[0]
+        overruled = signs and printed[index][signs[0]] > 0.5 and signs[0].length != length and column not in hinted
+        column.overruled = signs[0] if overruled else None
         column.time, column.length = time, _actual_length(column, length, votes[index], rules)
 
 

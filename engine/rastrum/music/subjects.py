@@ -88,6 +88,8 @@ def bar_subjects(cell: Cell, score: Score, rules: Rules) -> Iterator[Subject]:
         "pitches": [max(n.pitch.midi for n in event.notes) for event in cell.events.values() if event.notes],
         "part": score.parts[cell.homes[0][0]].name,
         "line_share": column.node.closing.share,
+        "line_here": column.node.closing.crossed[cell.staff] if column.node.closing.crossed else 1,
+        "bar_line": column.bar_line,
     }
     yield Subject("bar", [cell], Node("bar", fields))
     for written in cell.written:

@@ -74,6 +74,7 @@ class Column:
     length: Fraction = Fraction(4)  # less than the time's in an upbeat
     may_be_short: bool = False
     overruled: Time | None = None  # a printed time that the bars do not bear out
+    bar_line: str | None = None  # `added` or `removed`, where the metre overruled the page
     position: int = 0  # of its first measure in the score, from 0
     span: int = 1  # more for a rest of many bars
 
