@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
-
-import numpy as np
 
 from rastrum.grammar import Grammar
 from rastrum.ink import Cover, Ink
@@ -40,24 +38,22 @@ class PageEvidence:
         mask = self._image & 1 << self._layers.index("text") > 0 if "text" in self._layers else None
         self._writing = Writing(scan, mask, self.settings.get("text_models"))
         unseen = [name for name, stroke in self._strokes.items() if stroke.get("layer") not in self._layers]
-        ruled = self._shape.get("ruled", unseen)
-        if first := [name for name in unseen if name in ruled]:
-            self._follow_in_ink(first, (scan.fine > scan.threshold).view(np.uint8))
+        self.ink, ruled = Ink(scan), self._shape.get("ruled", ())
+        for name in ruled:
+            self._follow_in_ink([name] if name in unseen else [])
+            self.ink.remove(line for line in self._segments if line.stroke == name)
         self._witness: ShapeWitness | None = None
         if self._shape.get("use"):
             self._symbols += ovals_of(grammar, scan, self.ink, self._taught)
             self.ink.cover(self._sure(self._shape["touching"]), Cover.SIGN)
-        if others := [name for name in unseen if name not in ruled]:
-            self._follow_in_ink(others, self.ink.image)
-        if self._shape.get("use") and (prototypes := prototypes_of(grammar)):
+        self._follow_in_ink([name for name in unseen if name not in ruled])
+        if self._shape.get("use") and (prototypes := prototypes_of(grammar, frozenset(self._taught))):
             self.ink.cover([s for s in self._segments if s.stroke in self._shape["touching"]], Cover.LINE)
             self._witness = ShapeWitness(grammar, prototypes, self.ink, self._taught)
             self._symbols += self._witness.review(self._symbols)
         self._explained = False
-
-    @cached_property
-    def ink(self) -> Ink:
-        return Ink(self.scan, [line for line in self._segments if line.stroke in self._shape.get("ruled", ())])
+        self._erased: set[Element] = set()
+        self._carried = [line for line in self._segments if line.stroke in self._shape.get("carried", ())]
 
     def _look(self, network: Network) -> None:
         layered = {name: stroke for name, stroke in self._strokes.items() if stroke.get("layer") in network.layers}
@@ -68,13 +64,13 @@ class PageEvidence:
         for name, stroke in layered.items():
             self._segments += follower.follow(name, stroke, 1 << self._layers.index(stroke["layer"]))
 
-    def _follow_in_ink(self, names: list[str], image: Any) -> None:
+    def _follow_in_ink(self, names: list[str]) -> None:
         """For strokes that have no layer, under the limits of `in_ink`."""
-        followers = {False: Follower(image, FINE)}
+        followers = {False: Follower(self.ink.image, FINE)}
         for name in names:
             limits = self._strokes[name] | self._strokes[name].get("in_ink", {})
             if (bare := limits.get("without_signs", False)) not in followers:
-                followers[bare] = Follower(image * (self.ink.covers & Cover.SIGN.value == 0), FINE)
+                followers[bare] = Follower(self.ink.image * (self.ink.covers & Cover.SIGN.value == 0), FINE)
             self._segments += apart_from(followers[bare].follow(name, limits), self._sure(limits.get("apart_from", ())))
 
     def _sure(self, kinds: Collection[str] | None = None) -> list[Symbol]:
@@ -101,6 +97,9 @@ class PageEvidence:
             self._explained, ruled = True, self._shape.get("ruled", ())
             self.ink.cover([*self._sure(), *self._writing.texts], Cover.EXPLAINED, _SIGN_REACH)
             self.ink.cover([line for line in self._segments if line.stroke not in ruled], Cover.EXPLAINED, _LINE_REACH)
-        pieces = self.ink.afresh(bounds, erased)
+        fresh = [element for element in erased if element not in self._erased]
+        self._erased.update(fresh)
+        carried, self._carried = self._carried, apart_from(self._carried, fresh)
+        pieces = self.ink.afresh(bounds, [*fresh, *set(carried).difference(self._carried)])
         symbols = self._witness.suggest(pieces) if self._witness else []
         return [*self.ink.components(pieces), *symbols]

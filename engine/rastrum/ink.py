@@ -29,16 +29,18 @@ class Cover(IntFlag):
 
 
 class Ink:
-    def __init__(self, scan: Scan, ruled: Iterable[Segment]) -> None:
-        self.image = (scan.fine > scan.threshold).view(np.uint8)
-        for line in ruled:
-            remove_line(self.image.T if line.vertical else self.image, *_points(line), scan.line * FINE)
+    def __init__(self, scan: Scan) -> None:
+        self.image, self._line = (scan.fine > scan.threshold).view(np.uint8), scan.line * FINE
         self.covers = np.zeros(self.image.shape, np.uint8)
-        self._erased: set[Element] = set()
         self._given = np.zeros((0, 5), np.int64)
+
+    def remove(self, ruled: Iterable[Segment]) -> None:
+        for line in ruled:
+            remove_line(self.image.T if line.vertical else self.image, *_points(line), self._line)
 
     @cached_property
     def pieces(self) -> Pieces:
+        """Asked for only when the ruled lines are gone."""
         return Pieces.of(self.image)
 
     def cover(self, elements: Iterable[Element], why: Cover, margin: float = _MARGIN) -> None:
@@ -52,9 +54,8 @@ class Ink:
         cover_boxes(self.covers, (np.array(boxes).reshape(-1, 4) + [-margin, -margin, margin, margin]) * FINE, bits)
 
     def afresh(self, bounds: Bounds, erased: Sequence[Element]) -> Pieces:
-        """What has its middle within bounds once `erased` is gone, but for the pieces of earlier calls."""
-        self.cover(set(erased) - self._erased, Cover.ERASED)
-        self._erased.update(erased)
+        """What has its middle within bounds once `erased` is gone too, but for the pieces of earlier calls."""
+        self.cover(erased, Cover.ERASED)
         low, high = np.array(bounds).reshape(2, 2) * FINE
         boxes = self.pieces.boxes
         pieces = self.pieces.take(((boxes[:, :2] <= high) & (boxes[:, 2:] >= low)).all(1))

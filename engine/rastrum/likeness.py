@@ -25,6 +25,7 @@ class Likeness:
     """A piece of ink with its fit to each sign."""
 
     bounds: Bounds
+    area: float
     fits: Table
     places: Table  # x and y for each sign
 
@@ -56,7 +57,7 @@ class Comparer:
             nearest = np.lexsort((-each[row], prototypes.signs))[prototypes.firsts]
             places = shapes.centres[row] + prototypes.anchors[nearest] * np.exp(shapes.sizes[row])
             places = np.where(np.isnan(places), (box[:2] + box[2:]) / 2, places)
-            yield Likeness(tuple((box / FINE).tolist()), fits[row], places / FINE)
+            yield Likeness(tuple((box / FINE).tolist()), pieces.areas[row] / FINE**2, fits[row], places / FINE)
 
     def _best_set(self, pieces: Pieces, fits: Table) -> Numbers:
         best = fits.max(1)

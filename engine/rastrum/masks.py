@@ -12,7 +12,7 @@ from rastrum.parser.elements import Symbol
 from rastrum_primitives.ovals import Mask, find_ovals
 from rastrum_primitives.scan import FINE, Scan
 
-_NO_FIT, _FULL_FIT = 0.5, 0.8
+_NO_FIT, _FULL_FIT = 0.62, 0.85
 _SOFTNESS = 0.04
 
 
@@ -22,7 +22,7 @@ def ovals_of(grammar: Grammar, scan: Scan, ink: Ink, taught: Collection[str]) ->
         return []
     names = list(entries)
     masks = [
-        Mask(m["width"] * FINE, m["height"] * FINE, m.get("tilt", 0), m.get("hollow", False)) for m in entries.values()
+        Mask(m["width"] * FINE, m["height"] * FINE, m.get("tilt", 0), bool(m.get("hollow"))) for m in entries.values()
     ]
     symbols = []
     for x, y, fits in find_ovals((scan.fine > scan.threshold).view(np.uint8), ink.image, masks):

@@ -16,8 +16,8 @@ from rastrum.errors import GrammarError
 from rastrum.grammar import Grammar
 from rastrum.language.faults import nearest
 from rastrum_primitives.components import Pieces
-from rastrum_primitives.runs import Numbers
 from rastrum_primitives.glyphs import FONTS, Glyph, draw_glyph, glyph_names
+from rastrum_primitives.runs import Numbers
 from rastrum_primitives.scan import FINE
 from rastrum_primitives.shape import Shapes, Table
 
@@ -39,16 +39,18 @@ class Prototypes:
     anchors: Table  # from the centre of gravity to the sign's place, in deviations; NaN is the middle of its box
 
 
-def listed(entry: Mapping[str, Any], key: str) -> list[Any]:
+def _listed(entry: Mapping[str, Any], key: str) -> list[Any]:
     value = entry.get(key) or []
     return value if isinstance(value, list) else [value]
 
 
 @lru_cache(maxsize=4)
-def prototypes_of(grammar: Grammar) -> Prototypes | None:
-    """None if no sign has a shape."""
+def prototypes_of(grammar: Grammar, taught: frozenset[str] = frozenset()) -> Prototypes | None:
+    """None if no sign has a shape. If the network was taught every sign, only those that shape votes on are drawn."""
     names, firsts, pieces, points = [], [], [], []
-    for name in grammar.signs:
+    shaped = {name: entry["kind"] for name, entry in grammar.signs.items() if {"glyph", "examples"} & set(entry)}
+    voted = {UNKNOWN, *grammar.settings["shape"]["votes"], *grammar.settings["shape"]["doubted"]}
+    for name in [name for name, kind in shaped.items() if {name, kind} & voted or shaped.keys() - taught]:
         own = [cut for glyph in _pictures(grammar, name) for cut in _cuts(glyph)]
         if own:
             names.append(name)
@@ -74,18 +76,16 @@ def _pictures(grammar: Grammar, name: str) -> Iterator[Glyph]:
     """A sign's pictures, each with the sign's place as its origin."""
     entry = grammar.signs[name]
     anchor = entry.get("anchor", grammar.settings["shape"].get("anchors", {}).get(entry["kind"], "middle"))
-    if anchor not in ("middle", "baseline", "origin") and not isinstance(anchor, int | float):
-        raise _fault(grammar, name, f"the anchor '{anchor}' is not known; write middle, baseline, origin or a number")
-    glyphs = listed(entry, "glyph")
+    glyphs = _listed(entry, "glyph")
     if name == UNKNOWN:
-        read = [glyph for other, own in grammar.signs.items() if other != name for glyph in listed(own, "glyph")]
+        read = [glyph for other, own in grammar.signs.items() if other != name for glyph in _listed(own, "glyph")]
         glyphs = [glyph for glyph in glyphs if glyph not in read]
     for glyph in glyphs:
         if not (drawn := [picture for font in FONTS if (picture := _glyph(str(glyph), font))]):
             suggestion = nearest(str(glyph), glyph_names(), "give it 'examples' instead")
             raise _fault(grammar, name, f"no font has the glyph '{glyph}'; {suggestion}")
         yield from (_anchored(picture, anchor) for picture in drawn)
-    for file in listed(entry, "examples"):
+    for file in _listed(entry, "examples"):
         yield _anchored(Glyph(_example(grammar, name, str(file)), (np.nan, np.nan)), anchor)
 
 

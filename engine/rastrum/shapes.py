@@ -23,6 +23,7 @@ _UNSURE = 0.7  # below this belief, the network wants a second opinion
 _VOTE = 0.35  # the share of the network's doubt that shape may settle
 _SOFTNESS = 0.02  # a fit that is worse by this much is less likely by a factor of e
 _SMALLEST_MISSED = 0.5  # square units; lesser ink that the network passed over is taken for dirt
+_SPECK = 0.2  # the most that a speck is believed, so that only a rule that asks for so little finds it
 _FAINTEST = 0.03
 
 
@@ -38,6 +39,8 @@ class ShapeWitness:
         self._wins = np.array([self._signs[name].get("wins", self._settings["wins"]) for name in self._names])
         self._largest = float(prototypes.extents.max()) * 1.2
         self._new_extents = np.unique(prototypes.extents[self._new[prototypes.signs]] // 4 * 4 + 2, axis=0)
+        stacked = prototypes.extents[self._among(self._settings["stacked"])[prototypes.signs], 1]
+        self._stack = 2 * float(np.median(stacked)) if len(stacked) else np.inf
         self._symbols: list[Symbol] = []
 
     def review(self, symbols: Sequence[Symbol]) -> list[Symbol]:
@@ -48,11 +51,14 @@ class ShapeWitness:
         whole = self._candidates(self._ink.pieces, places)
         peelings = (Cover.SIGN, Cover.LINE, Cover.SIGN | Cover.LINE)
         peeled = [self._candidates(self._ink.pieces.without(self._ink.covers, int(bits)), places) for bits in peelings]
-        pieces = Pieces.together([whole, *peeled])
+        halves = whole.take(np.abs(whole.extents[:, 1] / self._stack - 1) < 0.12).halved()
+        pieces = Pieces.together([whole, *peeled, halves])
         rows = np.unique(pieces.measures, axis=0, return_index=True)[1]
         allowed = np.ones((len(rows), len(self._names)), bool)
         if self._alone:
-            allowed[rows >= len(whole)] = self._among(self._settings["attached"])
+            masked = np.array(["mask" in self._signs[name] for name in self._names])
+            allowed[rows >= len(whole)] = self._among(self._settings["attached"]) & ~masked
+        allowed[rows >= len(pieces) - len(halves)] = self._among(self._settings["stacked"])
         return self._judge(list(self._comparer.compare(pieces.take(rows), allowed, self._adapt)), fresh=False)
 
     def suggest(self, pieces: Pieces) -> list[Symbol]:
@@ -110,7 +116,8 @@ class ShapeWitness:
     def _witness(self, likeness: Likeness, within: list[Symbol]) -> Symbol | None:
         """As the only witness. An oval within a clear sign, such as the loop of a clef, is part of that sign."""
         fits = likeness.fits - self._settings["lead"] * self._unknown
-        hypotheses = self._ranked(fits, _rising(fits.max(), *self._settings["fit"]))
+        most = _SPECK if likeness.area < self._settings["speck"] else 1
+        hypotheses = self._ranked(fits, most * _rising(fits.max(), *self._settings["fit"]))
         if not hypotheses or (within and self._signs[hypotheses[0][0]]["kind"] == self._kind(within[0])):
             return None
         if within and (fits.max() < self._settings["wins"][0]):
@@ -149,6 +156,8 @@ class ShapeWitness:
             and self._is(host, self._settings["doubted"])
         ):
             symbol.traits |= {name: (symbol.traits.get(name, own) + own) / 2 for name, own in host.traits.items()}
+        if self._kind(host) == self._kind(symbol) and not {"glyph", "anchor"} & set(self._signs[hypotheses[0][0]]):
+            symbol.y = host.y  # an example does not say where it points
         for other in within:
             other.hypotheses = _scaled(other.hypotheses, (1 - _belief(symbol)) / 2)
         symbol.hypotheses = _pooled(hypotheses, host.hypotheses)

@@ -69,4 +69,7 @@ def apart_from(segments: Sequence[Segment], others: Sequence[Element]) -> list[S
     if not others:
         return list(segments)
     boxes = np.array([(e.left, e.top, -e.right, -e.bottom) for e in others]) - _TOUCH
-    return [s for s in segments if not (boxes < (s.right, s.bottom, -s.left, -s.top)).all(1).any()]
+    own = np.array([(s.right, s.bottom, -s.left, -s.top) for s in segments]).reshape(-1, 4)
+    near = np.flatnonzero((boxes.min(0) < own).all(1))
+    touching = {n for n in near.tolist() if (boxes < own[n]).all(1).any()}
+    return [line for n, line in enumerate(segments) if n not in touching]

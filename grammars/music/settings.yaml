@@ -16,6 +16,7 @@ shape:
   touching: [head, stem, bar, beam]   # what a sign may touch; the ink is looked at with and without them
   attached: [head, flag]          # with no network, only these are sought that way: the others wait for Delay
   stacked: [time_digit]           # ink twice as tall as these is also tried as two
+  carried: [beam]                 # many stems share one, so no rule claims it: it is erased with those it touches
   doubted: [accidental]           # checked against the prototypes of `unknown`, however sure the network is
   votes: [accidental, rest, clef, time_digit, time_sign]   # where the network is unsure
   speck: 0.07                     # square spaces; a smaller piece is never merged, and only faintly believed
@@ -43,7 +44,7 @@ strokes:
         steepest: 0.3, bend: 0.01, in_ink: {thinnest: 0.03, thickest: 0.7, gap: 0.2, overlap: 0.6, shortest: 3.7,
                                             apart_from: [head]}}
   beam: {layer: beam, level: 0.45, direction: horizontal, thinnest: 0.15, thickest: 0.55, shortest: 0.6, gap: 0.3,
-         overlap: 4, steepest: 1.2, bend: 0.02, in_ink: {thinnest: 0.36, thickest: 0.68, gap: 0.1, shortest: 0.9, steepest: 0.6,
+         overlap: 4, steepest: 1.2, bend: 0.02, in_ink: {thinnest: 0.36, thickest: 0.78, gap: 0.1, shortest: 0.9, steepest: 0.6,
                                                          fused: 0.75, without_signs: true}}
   curve: {layer: curve, level: 0.35, direction: horizontal, thinnest: 0.1, thickest: 0.9, shortest: 0.8, gap: 1.2,
           overlap: 3, steepest: 3, bend: 0.3, in_ink: {thinnest: 0.03, thickest: 0.35, gap: 0.2, overlap: 0.6, shortest: 2,

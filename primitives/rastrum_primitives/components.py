@@ -80,6 +80,15 @@ class Pieces:
         left = np.empty(((self.areas.sum() + len(self.runs)) // 2, 3), np.int64)
         return _connected(left[: loops.cut(self.runs, erased, bits, False, left)])
 
+    def halved(self) -> Pieces:
+        """The upper and the lower half of each piece, less the row between them."""
+        owners = np.repeat(np.arange(len(self)), np.diff(self.starts))
+        below = self.runs[:, 0] - (self.boxes[owners, 1] + self.boxes[owners, 3]) // 2
+        halves = (2 * owners + (below > 0))[below != 0]
+        sizes = np.bincount(halves)
+        runs = self.runs[below != 0][np.argsort(halves, kind="stable")]
+        return Pieces(runs, np.cumsum(np.append(0, sizes[sizes > 0])))
+
     def share_under(self, cover: Image, bits: int = _ANY) -> NDArray[np.float64]:
         counts = np.empty(len(self), np.int64)
         loops.count_all_under(self.runs, self.starts, cover, bits, counts)

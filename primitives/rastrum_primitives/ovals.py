@@ -58,10 +58,14 @@ def _slide(
         for x in range(margin, ink.shape[1] - margin):
             if not (ruled[y + rim[0, 0], x + rim[0, 1]] and ruled[y - rim[0, 0], x - rim[0, 1]]):
                 continue
-            if inked := _share(ruled, y, x, rim, _LEAST_INKED):
+            inked = _share(ruled, y, x, rim, _LEAST_INKED)
+            if inked > 0:
                 filled = _share(ink, y, x, core, 0.0)
                 right = min((1 - filled) * 3, 1.0) if hollow else filled**4
                 fit = inked**2 * right * (1 - _share(ink, y, x, around, 0.0) ** 2)
+                # A thick bar, or two with a slit between them, goes on at one end or the other.
+                goes_on = max(_share(ink, y, x, around[:9], 0.0), _share(ink, y, x, around[16:25], 0.0))
+                fit *= 1 - goes_on ** (1.5 if hollow else 4.0)
                 if fit > 0.5:
                     found.append((fit, x, y))
     return found
@@ -72,7 +76,7 @@ def find_ovals(ruled: Image, ink: Image, masks: list[Mask]) -> list[tuple[float,
     hits = []
     for number, mask in enumerate(masks):
         core = np.vstack([mask.ring(0.15, 6), mask.ring(0.35, 12)])
-        around = mask.ring(1.35, 32)
+        around = np.roll(mask.ring(1.35, 32), 4, axis=0)  # so that it starts with the nine points at the right end
         found = _slide(ruled, ink, mask.ring(0.8, 24), core, around, int(np.abs(around).max()), mask.hollow)
         hits += [(fit, x, y, number) for fit, x, y in found]
     table = np.array(sorted(hits, reverse=True)).reshape(-1, 4)

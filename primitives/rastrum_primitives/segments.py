@@ -115,7 +115,7 @@ def _follow(
                 size, half = bottom - top, line[_THICK] / 2
                 if size <= line[_THICK] + max(1.6, 0.35 * line[_THICK]) or (seen < 6 and size <= thickest):
                     if used[run]:
-                        line[_MISSED] += 1 if seen > 12 else gap + 1
+                        line[_MISSED] += 0.25 if seen > 12 else gap + 1  # a shallow crossing is longer than a gap
                     else:
                         used[run] = True
                         _observe(line, (top + bottom) / 2, x)
