@@ -105,6 +105,7 @@ class Search:
         self._steps: dict[tuple[Item, Item], tuple[float, float]] = {}
         numbers = {number for item in items for number in item.figures} | ({3} if setting.length else set())
         self.ratios: list[Ratio] = sorted({tuple(ratio) for number in numbers for ratio in rules.ratios(number)})
+        self.numbered = any(item.figures for item in items)
         self.beam_before: dict[Item, Item] = {}
         latest: dict[int, Item] = {}
         for item in items:
@@ -212,7 +213,9 @@ class Search:
             going_on = price.tuplet_across_beams * bool(across) - self._reward(item, voice.ratio)
             return [(going_on, voice.ratio), (price.broken_tuplet, None)]
         options: list[tuple[float, Ratio | None]] = [(price.tuplet_in_mid_beam * bool(mid_beam and voice.ratio), None)]
-        opening = price.further_tuplet if voice.had_tuplet or self.setting.tuplets_about else price.tuplet
+        opening = price.tuplet if item.node.beam or self.numbered else price.unbeamed_tuplet
+        if voice.had_tuplet or self.setting.tuplets_about:
+            opening = price.further_tuplet
         for ratio in self.ratios:
             change = price.tuplet_in_mid_beam * (mid_beam and voice.ratio != ratio)
             change += price.rare_tuplet * (ratio[0] != 3 and voice.ratio != ratio)
