@@ -77,6 +77,9 @@ class Anchors:
         anchor = min(near, key=lambda pair: pair[0])[1]
         return Anchor(anchor.cell.column.cells[staff], anchor.onset)
 
+    def direct(self, direction: Any, rules: Rules) -> None:
+        self.at(direction.staff, direction.x).add(mark_of(direction.name, rules, direction.text), direction.above)
+
 
 def mark_of(name: str, rules: Rules, text: str | None = None) -> Mark:
     sign: dict[str, Any] = rules.signs.get(name, {})

@@ -48,6 +48,8 @@ def add_lyrics(systems: Sequence[Anchors], rules: Rules) -> None:
     for anchors, line in lines:
         home = anchors.system.homes[line.staff][0]
         if not rules.sings(totals[home]):
+            for node in line.otherwise:
+                anchors.direct(node, rules)
             continue
         verse = 1 + sum(a is anchors and other.staff == line.staff and other.y < line.y for a, other in lines)
         for pieces, event in _underlay(_pieces(line, rules), _melody(anchors, line.staff), rules):

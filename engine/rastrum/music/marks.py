@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
+from itertools import accumulate
 
 from rastrum.music.anchors import Anchors, mark_of
 from rastrum.music.lyrics import add_lyrics
 from rastrum.music.model import Score
 from rastrum.music.rules import Rules
 from rastrum.music.spans import Spans, Tie
-from rastrum.music.systems import System
+from rastrum.music.systems import Cell, System
 
 
 def add_marks(systems: Sequence[System], rules: Rules) -> list[Tie]:
     """Fill in the cells' events and directions. Octave lines and ties also change pitches."""
+    for cell in (cell for system in systems for column in system.columns for cell in column.cells):
+        _mark_cues(cell, rules)
     spans, anchored = Spans(rules), [Anchors(system) for system in systems]
     for anchors in anchored:
         nodes = [*anchors.system.node.marks, *anchors.system.node.writing]
@@ -21,11 +25,26 @@ def add_marks(systems: Sequence[System], rules: Rules) -> list[Tie]:
             if node.type == "Mark" and (anchor := anchors.named(node.event)):
                 anchor.add(mark_of(node.name, rules))
             elif node.type == "Direction":
-                anchors.at(node.staff, node.x).add(mark_of(node.name, rules, node.text), node.above)
+                anchors.direct(node, rules)
         spans.add(anchors, [node for node in nodes if node.type in ("Span", "Tie")])
     ties = spans.finish()
     add_lyrics(anchored, rules)
     return ties
+
+
+def _mark_cues(cell: Cell, rules: Rules) -> None:
+    """Only where they make one full voice beside the bar's rest; other small notes stay as they were read."""
+    line = sorted((item for item, event in cell.events.items() if not event.whole_bar), key=lambda item: item.node.x)
+    staff = cell.column.system.node.staves[cell.staff]
+    if len(line) == len(cell.events) or not rules.are_cues([item.node for item in line if item.notes], staff):
+        return
+    events = [cell.events[item] for item in line]
+    lengths = [event.duration or event.value for event in events]
+    if sum(lengths) == cell.column.length:
+        voice = 1 + max(event.voice for event in cell.events.values() if event.whole_bar)
+        for event, onset, length in zip(events, accumulate(lengths, initial=Fraction(0)), lengths, strict=False):
+            event.onset, event.duration, event.voice = onset, length, voice
+            event.cue, event.grace, event.slashed = True, False, False
 
 
 def add_titles(systems: Sequence[System], score: Score) -> None:

@@ -47,13 +47,15 @@ class Spans:
         homes = [own[0] for own in anchors.system.homes]
         # Octave lines go first, as ties compare pitches; and a chain of ties hands its alteration on from the left.
         for node in sorted(nodes, key=lambda n: (not self._octaves(n), n.first.x if n.first else 0)):
-            half = None if node.first else self._other_half(node, anchors, waiting)
+            half = self._other_half(node, anchors, waiting) if self._may_continue(node, anchors) else None
             waiting = [other for other in waiting if other is not half]
             if self._octaves(node) and (node.first or half):
                 _shift(anchors, node, self._octaves(node))
             first, final = self._ends(node, anchors)
-            if not node.first:
-                first = half.first if half else self._before.get(homes[node.staff]) if _on_notes(node) else None
+            if half:
+                first = half.first
+            elif not node.first:
+                first = self._before.get(homes[node.staff]) if _on_notes(node) else None
             if first and final and node.final:
                 self._join(node, first, final, guessed=not node.first and not half)
             elif first and final:
@@ -69,6 +71,12 @@ class Spans:
 
     def _octaves(self, node: Any) -> int:
         return int(self._rules.signs.get(node.name, {}).get("octaves", 0))
+
+    def _may_continue(self, node: Any, anchors: Anchors) -> bool:
+        """A line that repeats its sign before the system's first note goes on from the system before."""
+        return not node.first or bool(
+            self._octaves(node) and all(x > node.first.x for x, _ in anchors.rows[node.staff])
+        )
 
     def _ends(self, node: Any, anchors: Anchors) -> tuple[Anchor | None, Anchor | None]:
         """An open end is the staff's first or last chord."""

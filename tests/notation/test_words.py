@@ -1,0 +1,92 @@
+"""Names, titles, lyrics, words and bar numbers, from an engraved page to the score."""
+
+import copy
+
+import pytest
+from engraved import bar, engrave, events, joined, notes, parse
+
+from rastrum.grammar import load_grammar
+from rastrum.music.lyrics import _breaks
+from rastrum.music.rules import Rules
+
+
+def sung(melody, *verses):
+    written = ""
+    for note, *syllables in zip(melody.split(), *(verse.split() for verse in verses), strict=True):
+        inside = "".join(
+            f'<verse n="{n}"><syl {"con=" + repr("d") + " wordpos=" + repr("i") if text[-1] == "-" else ""}>'
+            f"{text.rstrip('-')}</syl></verse>"
+            for n, text in enumerate(syllables, 1)
+        )
+        written += notes(note).removesuffix("/>") + f">{inside}</note>"
+    return written
+
+
+@pytest.fixture(scope="module")
+def page():
+    return engrave(
+        bar(
+            sung("g4/4 a4/4 b4/4 c5/4", "Schö- ne Wie- ge", "Gold- en slum- bers"),
+            '<tempo tstamp="1">Andante</tempo>',
+            'n="1"',
+        ),
+        bar(sung("d5/2 b4/2", "mei- ner", "kiss your"), attributes='n="2"'),
+        "<sb/>",
+        bar(notes("c5/4 b4/4 a4/2"), '<dir tstamp="2" place="below">dolce</dir>', 'n="3"'),
+        bar(notes("g4/1"), '<reh tstamp="0"><rend fontweight="bold" fontsize="large">B</rend></reh>', 'n="4"'),
+        label="Soprano",
+        head='<pgHead><rend halign="center" valign="top" fontsize="x-large">Wiegenlied</rend>'
+        '<rend halign="right" valign="bottom">Anna Beispiel</rend></pgHead>',
+    )
+
+
+@pytest.fixture(scope="module")
+def reading(page):
+    return parse(page)
+
+
+@pytest.fixture(scope="module")
+def score(reading):
+    return joined(reading).score
+
+
+def words(score):
+    directions = [(n, d) for n, measure in enumerate(score.parts[0].measures, 1) for d in measure.directions]
+    return [(n, d.mark.path, d.mark.text, d.above) for n, d in directions]
+
+
+def verse(score, number):
+    lyrics = [lyric for measure in events(score) for event in measure for lyric in event.lyrics]
+    return " ".join(s.text + "-" * (s.syllabic in ("begin", "middle")) for s in lyrics if s.verse == number)
+
+
+def test_titles_and_the_name_of_the_staff(score):
+    assert (score.title, score.composer, score.parts[0].name) == ("Wiegenlied", "Anna Beispiel", "Soprano")
+
+
+def test_verses_keep_their_hyphens_and_accents(score):
+    assert [verse(score, 1), verse(score, 2)] == ["Schö- ne Wie- ge mei- ner", "Gold- en slum- bers kiss your"]
+
+
+def test_other_text_is_words_or_a_rehearsal_mark(score):
+    assert words(score) == [(1, "words", "Andante", True), (3, "words", "dolce", False), (4, "rehearsal", "B", True)]
+
+
+def test_without_text_only_the_name_is_read(page):
+    score = joined(parse(page, text=False)).score
+    assert (score.parts[0].name, score.title, words(score), verse(score, 1)) == ("Soprano", None, [], "")
+
+
+def test_a_count_that_differs_from_the_printed_bar_numbers_is_a_finding(reading):
+    assert not any(finding.check == "bar_count" for finding in joined(reading).findings)
+    short = copy.deepcopy(reading)
+    del short.tree["systems"][0]["bars"][1]
+    (finding,) = (finding for finding in joined(short).findings if finding.check == "bar_count")
+    assert "printed bar numbers 1 and 3" in finding.message
+
+
+@pytest.mark.parametrize("divided", ["gan-gen,", "wa-chen", "hol-dem", "au-ro-re", "quel-la", "Schein", "still-Und"])
+def test_a_word_without_hyphens_divides_by_its_spelling(divided):
+    word = divided.replace("-", "")
+    breaks = _breaks(word, Rules(load_grammar()).spelling())
+    assert "".join("-" * (index in breaks) + letter for index, letter in enumerate(word)) == divided
