@@ -37,7 +37,7 @@ VARIANTS = {
     "network": Variant("shape is the only witness, and no text is read", {"network": None}),
     "shape": Variant("the network is the only witness", {"shape": {"use": False}}),
     "adaptation": Variant("signs are not judged by how they look on this page", {"adapt": False}),
-    "length": Variant("a bar is not decided again under its length", repairs_off=("by_length",)),
+    "length": Variant("the metre mends neither bars nor bar lines", repairs_off=("by_length",)),
     "fuzzy": Variant("the same, and a sign has only its first reading", {}, ("by_length",), first_readings=True),
     "cross-staff": Variant("staves do not mend each other", repairs_off=("across_staves",)),
     "repair": Variant("neither fuzzy nor cross-staff", {}, ("by_length", "across_staves"), first_readings=True),
