@@ -1,6 +1,6 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 VENV ?= .venv
-PAGES ?= corpus/samples
+PAGES ?=
 BIN = $(VENV)/bin
 
 .PHONY: demo test lint wheel bench clean

@@ -22,6 +22,9 @@ _ORNAMENTS = ("trill", "trill", "turn", "mordent", "short_trill", "fermata", "se
 def vary(sheet: Sheet, rng: Random) -> None:
     _substitute(sheet, rng)
     _loosen(sheet, rng)
+    _spread_beams(sheet, rng)
+    if rng.random() < 0.2:
+        _lose_dots(sheet, rng)
     _decorate_stems(sheet, rng)
     _scatter(sheet, rng)
     if rng.random() < 0.12:
@@ -72,6 +75,29 @@ def _loosen(sheet: Sheet, rng: Random) -> None:
             sign.x += dots
         elif sign.name in ("flat", "natural", "sharp") and "in_key" not in sign.traits:
             sign.x += accidentals
+
+
+def _spread_beams(sheet: Sheet, rng: Random) -> None:
+    """Beams cut by hand are thicker and further apart, or closer, than three quarters of a space."""
+    factor = rng.choice([1, rng.uniform(0.88, 1.15), rng.uniform(1.1, 1.36)])
+    tips = [sign for sign in sheet.signs if sign.name.startswith("tip_beams")]
+    xs, ys = np.array([[tip.x, tip.y] for tip in tips]).reshape(-1, 2).T
+    for beam in (stroke for stroke in sheet.strokes if stroke.layer == "beam"):
+        (x0, y0), (x1, y1) = beam.points
+        depths = np.interp(xs, (x0, x1), (y0, y1)) - ys
+        depths = depths[(xs > x0 - 0.2) & (xs < x1 + 0.2) & (np.abs(depths) < 2.8)]
+        if len(depths):
+            beam.points = beam.points + (0, (factor - 1) * depths[np.abs(depths).argmin()])
+            beam.width *= factor ** rng.uniform(0.7, 1)
+
+
+def _lose_dots(sheet: Sheet, rng: Random) -> None:
+    """So that a short beam is read for itself, and not guessed from the dot before it."""
+    left, right = sorted(rng.uniform(0, 170) for _ in range(2))
+    sheet.signs[:] = [sign for sign in sheet.signs if sign.name != "dot" or not left < sign.x < right]
+    for sign in sheet.signs:
+        if left < sign.x + 1.2 < right:
+            sign.traits.discard("dotted")
 
 
 def _decorate_stems(sheet: Sheet, rng: Random) -> None:

@@ -71,6 +71,9 @@ def bar_subjects(cell: Cell, score: Score, rules: Rules) -> Iterator[Subject]:
         "proposals": [] if failing.fills(length) else proposals(cell, failing, rules),
         "first_complete": first.fills(length),
         "dearest": max((p.option.cost for p in solution.placements), default=0),
+        "changes": [
+            Node("change", {"event": p.item.node, "value": p.option.value / QUARTER}) for p in timed if p.option.cost
+        ],
         "unnumbered": any(p.ratio for p in timed)
         and not any(p.ratio for p in first.placements)
         and not cell.tuplets_about,
