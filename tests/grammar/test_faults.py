@@ -141,6 +141,12 @@ def test_what_is_unused_is_a_warning():
     ]
 
 
+def test_a_sign_that_no_rule_looks_for_is_a_warning(tmp_path):
+    (tmp_path / "vocabulary.yaml").write_text("format: 1\nsigns:\n  wobble: {kind: ornamnt}")
+    (warning,) = load_grammar(tmp_path).warnings
+    assert (warning.place.line, warning.suggestion) == (3, "did you mean 'ornament'?")
+
+
 @pytest.mark.parametrize("name", built_in_names())
 def test_a_built_in_grammar_has_no_warning(name):
     assert not load_grammar(name).warnings
@@ -154,12 +160,12 @@ def test_the_measures_are_those_of_the_elements():
 
 def test_a_dialect_lays_its_tables_over_the_imported_ones(tmp_path):
     (tmp_path / "settings.yaml").write_text("format: 1\nstrokes:\n  stem: {gap: 9}\n  new: {direction: vertical}")
-    (tmp_path / "vocabulary.yaml").write_text("format: 1\nsigns:\n  flat: {alter: -1/2}\n  rest_long: null")
+    (tmp_path / "vocabulary.yaml").write_text("format: 1\nsigns:\n  flat: {alter: -1/2}\n  rest_64th: null")
     music, dialect = load_grammar(), load_grammar(tmp_path)
     assert dialect.settings["strokes"]["stem"] == music.settings["strokes"]["stem"] | {"gap": 9}
     assert dialect.settings["strokes"]["new"]["shortest"] == 2
     assert dialect.signs["flat"] == music.signs["flat"] | {"alter": -0.5}
-    assert set(music.signs) - set(dialect.signs) == {"rest_long"}
+    assert set(music.signs) - set(dialect.signs) == {"rest_64th"}
 
 
 def test_a_grammar_is_found_by_its_folder_or_a_file(tmp_path):

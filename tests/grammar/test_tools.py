@@ -60,7 +60,12 @@ def test_check_reads_the_glyphs_and_the_cases(tmp_path):
     (tmp_path / "cases").mkdir()
     (tmp_path / "cases/a.yaml").write_text("format: 1\ncases:\n  - title: A\n    image: a.png\n    note: C4/4\n  - 3")
     output = grammar("check", tmp_path, status=2)
-    for words in "accidentalSharpp", "a.yaml:4:1: there is no file", "a.yaml:5:1: the key 'note'", "a.yaml:6:1: ":
+    for words in (
+        "vocabulary.yaml:3:1: no font has the glyph",
+        "a.yaml:4:1: there is no file",
+        "a.yaml:5:1: the key 'note'",
+        "a.yaml:6:1: ",
+    ):
         assert words in output
 
 

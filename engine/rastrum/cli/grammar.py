@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from rastrum.cli.learn import learn
 from rastrum.cli.terminal import Status, errors_as_statuses, say
 from rastrum.errors import InputError, UsageError
 from rastrum.files import write_atomically
@@ -130,3 +131,6 @@ def explain(
         out = out or Path(f"{source.stem}.explain.png")
         write_atomically(out, picture.draw(scene))
         say([f"The picture is {out}"], sys.stdout)
+
+
+app.command()(learn)

@@ -95,7 +95,7 @@ _RISING = Value(
     "two rising numbers from 0 to 1",
     lambda value: _list_of("", _SHARE).fits(value) and len(value) == 2 and value[0] < value[1],
 )
-SHAPE = dict.fromkeys(("ruled", "touching", "attached", "doubted", "votes", "stacked"), _NAMES) | {
+SHAPE = dict.fromkeys(("ruled", "touching", "attached", "doubted", "votes", "stacked", "carried"), _NAMES) | {
     "use": _TRUTH,
     "speck": _LENGTH,
     "gap": _LENGTH,
@@ -154,7 +154,7 @@ class Tables:
     def __init__(self, folders: Sequence[Folder], fields: Collection[str], faults: Faults) -> None:
         self.settings: Table = {"unit": "ruling", "strokes": {}}
         self.signs: dict[str, Table] = {}
-        self.places: dict[str, Place] = {}  # where each sign is first entered
+        self.places: dict[str, Place] = {}  # where each sign is last entered
         self.traits: set[str] = set()
         self._folders, self._fields, self._faults = folders, fields, faults
         self._layers: set[str] = set()
@@ -284,7 +284,7 @@ class Tables:
                 elif key == "musicxml":
                     self._faults.warn(place, message, suggestion)
             self.signs[name] = sign
-            self.places.setdefault(name, place)
+            self.places[name] = place
 
 
 def _shared_keys(signs: Mapping[str, Table]) -> dict[str, set[str]]:
