@@ -30,7 +30,7 @@ def explain(scene: Scene, everything: bool) -> Iterator[str]:
         yield from ("", f"{fate.capitalize()}:")
         chosen = [(number, element) for number, element in numbered if scene.fate(element) == fate]
         for number, element in chosen:
-            takers = ", ".join(dict.fromkeys(trace.takers.get(element.id) or trace.finders.get(element.id, ())))
+            takers = ", ".join(dict.fromkeys(trace.takers.get(element.id) or list(trace.finders.get(element.id, {}))))
             by = f"; {'taken' if element.claims else 'found'} by {takers}" if takers else ""
             yield f"{number:4}  {_described(scene, element)}{by}"
             yield from (f"        {line}" for line in _reasons(scene, element, everything))
