@@ -20,6 +20,7 @@ from rastrum_primitives.shape import MOST_STRETCH
 
 SURE = 0.5  # a belief from which a symbol explains its ink
 _UNSURE = 0.7  # below this belief, the network wants a second opinion
+_NOTICED = 0.1  # a fainter symbol is as good as none
 _VOTE = 0.35  # the share of the network's doubt that shape may settle
 _SOFTNESS = 0.02  # a fit that is worse by this much is less likely by a factor of e
 _SMALLEST_MISSED = 0.5  # square units; lesser ink that the network passed over is taken for dirt
@@ -81,7 +82,7 @@ class ShapeWitness:
 
     def _is_questioned(self, symbol: Symbol) -> bool:
         unsure = _belief(symbol) < _UNSURE and self._is(symbol, [*self._settings["votes"], UNKNOWN])
-        return _belief(symbol) > 0.1 and (unsure or self._is(symbol, self._settings["doubted"]))
+        return _belief(symbol) > _NOTICED and (unsure or self._is(symbol, self._settings["doubted"]))
 
     def _candidates(self, pieces: Pieces, places: NDArray[np.float64] | None) -> Pieces:
         """Pieces and merges: all, or only those that hold one of some places or have the size of a new sign."""
@@ -104,10 +105,10 @@ class ShapeWitness:
         added = []
         for likeness, near in zip(likenesses, around, strict=True):
             within = sorted((s for n in near if _holds(likeness, s := self._symbols[n])), key=_belief, reverse=True)
-            if fresh and within and (not self._alone or _belief(within[0]) > SURE):
+            if fresh and within and _belief(within[0]) > (SURE if self._alone else _NOTICED):
                 continue
             within = [] if fresh else within
-            symbol = self._witness(likeness, within) if self._alone else self._second(likeness, within)
+            symbol = self._witness(likeness, within) if self._alone else self._second(likeness, within, fresh)
             added += [symbol] if symbol else []
         self._symbols += added
         self._ink.cover([s for s in added if _belief(s) > SURE], Cover.EXPLAINED | Cover.SIGN)
@@ -126,10 +127,10 @@ class ShapeWitness:
             symbol.hypotheses = _scaled(symbol.hypotheses, 0)
         return self._symbol(likeness, hypotheses)
 
-    def _second(self, likeness: Likeness, within: list[Symbol]) -> Symbol | None:
+    def _second(self, likeness: Likeness, within: list[Symbol], unexplained: bool) -> Symbol | None:
         """Beside the network. A sign that it was never taught must fit well, and better than any that it was."""
         fits, lead = likeness.fits, self._settings["lead"]
-        doubted = any(self._is_questioned(symbol) for symbol in within)
+        doubted = unexplained or any(self._is_questioned(symbol) for symbol in within)
         strange = (fits - lead * self._unknown * self._new.any()) * (self._new | self._unknown & doubted)
         best, rival = strange.argmax(), (fits * ~(self._new | self._unknown)).max()
         belief = _rising(fits[best], *self._wins[best]) * _rising(fits[best] - rival, lead / 2, 1.5 * lead)

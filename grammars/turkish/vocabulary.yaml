@@ -10,7 +10,8 @@ signs:
                musicxml: quarter-sharp}
 
   # 4 commas
-  bakiye_flat: {kind: accidental, glyph: accidentalBakiyeFlat, alter: -0.91, musicxml: slash-flat}
+  bakiye_flat: {kind: accidental, glyph: accidentalBakiyeFlat, alter: -0.91, musicxml: slash-flat, anchor: 0.72,
+                examples: [examples/high-slash-1.png, examples/high-slash-2.png]}   # drawn: a thin slash, set high
   sharp: {alter: 0.91}
 
   # 5 commas

@@ -51,9 +51,9 @@ def _share(image: Image, y: int, x: int, points: Offsets, least: float) -> float
 
 @numba.njit(cache=True)
 def _slide(
-    ruled: Image, ink: Image, rim: Offsets, core: Offsets, around: Offsets, margin: int, hollow: bool
+    ruled: Image, ink: Image, rim: Offsets, core: Offsets, around: Offsets, end: Offsets, margin: int, hollow: bool
 ) -> list[tuple[float, int, int]]:
-    found = [(0.0, 0, 0) for _ in range(0)]
+    found, other_end = [(0.0, 0, 0) for _ in range(0)], -end
     for y in range(margin, len(ink) - margin):
         for x in range(margin, ink.shape[1] - margin):
             if not (ruled[y + rim[0, 0], x + rim[0, 1]] and ruled[y - rim[0, 0], x - rim[0, 1]]):
@@ -64,7 +64,7 @@ def _slide(
                 right = min((1 - filled) * 3, 1.0) if hollow else filled**4
                 fit = inked**2 * right * (1 - _share(ink, y, x, around, 0.0) ** 2)
                 # A thick bar, or two with a slit between them, goes on at one end or the other.
-                goes_on = max(_share(ink, y, x, around[:9], 0.0), _share(ink, y, x, around[16:25], 0.0))
+                goes_on = max(_share(ink, y, x, end, 0.0), _share(ink, y, x, other_end, 0.0))
                 fit *= 1 - goes_on ** (1.5 if hollow else 4.0)
                 if fit > 0.5:
                     found.append((fit, x, y))
@@ -76,8 +76,11 @@ def find_ovals(ruled: Image, ink: Image, masks: list[Mask]) -> list[tuple[float,
     hits = []
     for number, mask in enumerate(masks):
         core = np.vstack([mask.ring(0.15, 6), mask.ring(0.35, 12)])
-        around = np.roll(mask.ring(1.35, 32), 4, axis=0)  # so that it starts with the nine points at the right end
-        found = _slide(ruled, ink, mask.ring(0.8, 24), core, around, int(np.abs(around).max()), mask.hollow)
+        around = mask.ring(1.35, 32)
+        level = np.array([(y, round(x * mask.width)) for y in (-2, 0, 2) for x in (0.68, 0.76, 0.84)])
+        end = np.roll(around, 4, axis=0)[:9] if mask.hollow else level
+        margin = int(np.abs(np.vstack([around, end])).max())
+        found = _slide(ruled, ink, mask.ring(0.8, 24), core, around, end, margin, mask.hollow)
         hits += [(fit, x, y, number) for fit, x, y in found]
     table = np.array(sorted(hits, reverse=True)).reshape(-1, 4)
     rows = np.argsort(table[:, 2])

@@ -7,6 +7,7 @@ from PIL import Image
 from rastrum.errors import GrammarError
 from rastrum.evidence import PageEvidence
 from rastrum.grammar import load_grammar
+from rastrum.parser.elements import Symbol
 from signs.drawn_music import Sheet, accidentals, bars_of, dialect
 
 GLYPHS = ("Flat", "BakiyeFlat", "QuarterToneFlatStein", "Sharp", "QuarterToneSharpStein", "Natural")
@@ -16,12 +17,14 @@ def tune(font="Leipzig"):
     sheet = Sheet(width=50).staff()
     for n, glyph in enumerate(GLYPHS):
         sheet.glyph(f"accidental{glyph}", 12 + 6 * n, 7 + n / 2, font)
-        sheet.note(13.4 + 6 * n, 7 + n / 2)
+        sheet.note(13.15 + 6 * n, 7 + n / 2)
     return sheet
 
 
 def names(sheet, grammar):
-    symbols = sorted(PageEvidence(sheet.scan(), grammar).symbols(), key=lambda symbol: symbol.x)
+    evidence = PageEvidence(sheet.scan(), grammar)
+    fresh = [element for element in evidence.segment_afresh((0, 0, 50, 16), []) if isinstance(element, Symbol)]
+    symbols = sorted([*evidence.symbols(), *fresh], key=lambda symbol: symbol.x)
     best = [s.hypotheses[0][0] for s in symbols if s.hypotheses and s.hypotheses[0][1] > 0.6]
     return [name for name in best if grammar.signs[name]["kind"] in ("accidental", "unknown")]
 
@@ -59,7 +62,7 @@ def test_shape_can_be_switched_off(tmp_path):
 def test_the_page_teaches_its_own_prototypes(tmp_path):
     """Three slightly narrow sharps are clear, and make a narrower one more credible."""
     sheet = Sheet().staff()
-    for n, width in enumerate([26, 26, 26, 22]):
+    for n, width in enumerate([32, 32, 32, 29]):
         sharp = Sheet(2, 4)
         sharp.glyph("accidentalSharp", 0.5, 2)
         sheet.image.paste(255, (240 + 100 * n, 10), sharp.image.resize((width, 80)))
