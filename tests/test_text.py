@@ -2,7 +2,7 @@ import numpy as np
 import pypdfium2
 import pytest
 
-from rastrum_primitives.text import TextModelError, TextReader, text_regions
+from rastrum_primitives.text import TextModelError, TextReader, phrases, text_regions, without_intruders
 
 
 @pytest.fixture(scope="module")
@@ -24,9 +24,9 @@ def printed(*placed):
 
 @pytest.mark.parametrize("text", ["Träume", "Kontrabaß", "Allegro modéré", "Op. 13"])
 def test_reads_accents_and_digits(reader, text):
-    found, belief = reader.read(printed((10, text)))
-    assert found == text
-    assert belief > 0.8
+    words = reader.read_words(printed((10, text)))
+    assert [word.text for word in words] == text.split()
+    assert min(word.belief for word in words) > 0.8
 
 
 def test_syllables_keep_their_hyphens_and_places(reader):
@@ -39,8 +39,7 @@ def test_syllables_keep_their_hyphens_and_places(reader):
 def test_paper_and_specks(reader):
     for shape in ((20, 50), (0, 0)):
         assert reader.read_words(np.zeros(shape, np.uint8)) == []
-        assert reader.read(np.zeros(shape, np.uint8)) == ("", 0.0)
-    assert len(reader.read(np.full((1, 1), 255, np.uint8))[0]) <= 1
+    assert len(reader.read_words(np.full((1, 1), 255, np.uint8))) <= 1
 
 
 def test_a_folder_of_models(reader, tmp_path):
@@ -49,9 +48,9 @@ def test_a_folder_of_models(reader, tmp_path):
     model = tmp_path / "mine.onnx"
     model.write_text("not a model")
     with pytest.raises(TextModelError, match=r"mine\.onnx"):
-        TextReader(tmp_path).read(printed((10, "dolce")))
+        TextReader(tmp_path).read_words(printed((10, "dolce")))
     model.write_bytes(reader.path.read_bytes())
-    assert TextReader(tmp_path).read(printed((10, "dolce")))[0] == "dolce"
+    assert TextReader(tmp_path).read_words(printed((10, "dolce")))[0].text == "dolce"
 
 
 def test_regions_leave_out_specks():
@@ -59,3 +58,16 @@ def test_regions_leave_out_specks():
     mask[0:12, 5:40] = mask[4:14, 50:100] = mask[50:60, 0:9] = mask[30:32, 30:32] = True
     assert text_regions(mask, 10) == [(5, 0, 40, 12), (50, 4, 100, 14), (0, 50, 9, 60)]
     assert text_regions(np.zeros((5, 5), bool), 10) == []
+
+
+def test_a_phrase_keeps_to_its_baseline_and_ends_at_a_wide_gap():
+    near, far, lower = (30, 1, 50, 11), (80, 0, 90, 10), (22, 8, 40, 18)
+    assert phrases([far, near, lower, (0, 0, 20, 10)]) == [(0, 0, 50, 11), lower, far]
+
+
+def test_the_tip_of_a_stem_is_taken_out_and_an_accent_stays():
+    ink = np.zeros((20, 20), np.uint8)
+    ink[7:15, 2:18] = ink[2:5, 10:13] = 255
+    clean = ink.copy()
+    ink[0:5, 4] = 255
+    assert (without_intruders(ink) == clean).all()

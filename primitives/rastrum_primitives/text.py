@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import re
+import unicodedata
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +14,8 @@ from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
 
-LATIN = re.compile("[ -~¡«°»¿À-ÖØ-öø-ž‘’“”„–—♭♮♯]")
+LATIN = re.compile("[ -~¡«°»¿À-ÖØ-öø-ž‘’“”„–—♭♮♯Ⅰ-Ⅻ]")
+NUMERALS = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0x2160, 0x216C)}  # Ⅲ is one character
 HYPHENS = "-_–—"  # old plates set the hyphen of a lyric on the baseline
 INK = 96  # the grey level from which a pixel counts as ink
 
@@ -74,7 +76,7 @@ class _Model:
                 f"{path}: it tells {result.shape[2] - 2} characters, but {len(letters) - 2} are listed"
             )
         self.classes = np.array([i for i, c in enumerate(letters) if not (latin and c) or LATIN.fullmatch(c)])
-        self.letters = [letters[i] for i in self.classes]
+        self.letters = [letters[i].translate(NUMERALS) for i in self.classes]
 
     def _alphabet(self, path: Path) -> list[str]:
         listed: str | None = self.session.get_modelmeta().custom_metadata_map.get("character")
@@ -108,11 +110,6 @@ class TextReader:
     @cached_property
     def _model(self) -> _Model:
         return _Model(self.path, self._latin)
-
-    def read(self, ink: NDArray[np.uint8]) -> tuple[str, float]:
-        """The text of the whole crop, and a belief from 0 to 1."""
-        letters = self._letters(ink)
-        return " ".join("".join(letter.text for letter in letters).split()), _belief(letters)
 
     def read_words(self, ink: NDArray[np.uint8]) -> list[Word]:
         """Each word or syllable, with its columns in the crop. A syllable keeps the hyphen after it, as "-"."""
@@ -198,14 +195,15 @@ def _recogniser_in(folder: Path) -> Path:
 
 
 def without_intruders(ink: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """A crop without what reaches a little way in from above or below: the tip of a stem passes for an accent."""
+    """A crop without what reaches a little way in from above, below or behind: the tip of a stem passes for an accent."""
     labels, _ = ndimage.label(ink >= INK, np.ones((3, 3)))
     height = len(ink)
     foreign = [
         number
-        for number, (rows, _) in enumerate(ndimage.find_objects(labels), 1)
+        for number, (rows, columns) in enumerate(ndimage.find_objects(labels), 1)
         if (rows.start == 0 and rows.stop < INTRUSION * height)
         or (rows.stop == height and rows.start > (1 - INTRUSION) * height)
+        or (rows.stop - rows.start > 0.8 * height and columns.start > ink.shape[1] - INTRUSION * height)
     ]
     return np.where(ndimage.binary_dilation(np.isin(labels, foreign)), np.uint8(0), ink) if foreign else ink
 

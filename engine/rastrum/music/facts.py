@@ -29,7 +29,9 @@ def staff_facts(system: System, rules: Rules) -> list[StaffFacts]:
                 bracket=_group(node.groups, "bracket", index),
                 brace=_group(node.groups, "brace", index),
                 barred=barred,
-                lyrics=any(t.type == "Lyric" and t.staff == index and rules.sings(t.syllables) for t in node.writing),
+                lyrics=any(
+                    t.type == "Lyric" and t.staff == index and rules.sings(t.syllables, 0) for t in node.writing
+                ),
                 space=staff.space,
             )
         )

@@ -45,9 +45,13 @@ def add_lyrics(systems: Sequence[Anchors], rules: Rules) -> None:
     lines = [(a, node) for a in systems for node in a.system.node.writing if node.type == "Lyric"]
     for anchors, line in lines:
         totals[anchors.system.homes[line.staff][0]] += line.syllables
+    chords: Counter[Home] = Counter()
+    for anchors in systems if lines else ():
+        for staff, homes in enumerate(anchors.system.homes):
+            chords[homes[0]] += len(anchors.sounding(staff))
     for anchors, line in lines:
         home = anchors.system.homes[line.staff][0]
-        if not rules.sings(totals[home]):
+        if not rules.sings(totals[home], chords[home]):
             for node in line.otherwise:
                 anchors.direct(node, rules)
             continue

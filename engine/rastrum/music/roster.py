@@ -137,9 +137,10 @@ class Roster:
                 stated = [frozenset()] * len(run)
             start = 1
             for seat, numbers, following in zip(run, stated, [*stated[1:], frozenset()], strict=True):
+                room = instrument.players if len(seat.players) == 1 else 1  # "Trombone and Tuba" is one of each
                 if numbers and max(numbers) < start + instrument.players:  # of two stacked numerals, one was missed
                     numbers |= frozenset(range(start, min(numbers)))
-                numbers = numbers or frozenset(range(start, min(following, default=start + instrument.players)))
+                numbers = numbers or frozenset(range(start, min((start + room, *following))))
                 seat.players = (replace(seat.players[0], numbers=numbers), *seat.players[1:])
                 start = max(numbers, default=start - 1) + 1
 
