@@ -6,6 +6,9 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from rastrum.grammar import Grammar
 from rastrum.ink import Cover, Ink
 from rastrum.masks import ovals_of
@@ -32,7 +35,7 @@ class PageEvidence:
         self._segments: list[Segment] = []
         self._taught: list[str] = []
         self._layers: list[str] = []
-        self._image: Any = None
+        self._image: NDArray[np.uint16] = np.zeros((0, 0), np.uint16)
         if weights := self.settings.get("network"):
             self._look(_network(grammar.file(weights)))
         mask = self._image & 1 << self._layers.index("text") > 0 if "text" in self._layers else None

@@ -130,8 +130,8 @@ def _upright(grey: NDArray[np.uint8], grammar: Grammar) -> Scan | None:
 def _on_scan(scan: Scan, corners: NDArray[np.float64]) -> list[int]:
     """Left, top, right and bottom at FINE, on the leaf of a spread that holds them."""
     first, *later = scan.leaves or [(0, np.vstack([scan.to_input, [0, 0, 1]]))]
-    own = project(np.linalg.inv(first[1]), corners)
+    own = project(np.linalg.inv(first[1]).astype(float), corners)
     for top, to_input in later:
-        places = project(np.linalg.inv(to_input), corners)
+        places = project(np.linalg.inv(to_input).astype(float), corners)
         own = places if (places.mean(0) > (0, top)).all() else own
     return [round(side) for side in (*(own.min(0) * FINE - _LEEWAY), *(own.max(0) * FINE + _LEEWAY))]

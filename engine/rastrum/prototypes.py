@@ -47,7 +47,8 @@ def _listed(entry: Mapping[str, Any], key: str) -> list[Any]:
 @lru_cache(maxsize=4)
 def prototypes_of(grammar: Grammar, taught: frozenset[str] = frozenset()) -> Prototypes | None:
     """None if no sign has a shape. If the network was taught every sign, only those that shape votes on are drawn."""
-    names, firsts, pieces, points = [], [], [], []
+    pieces: list[Pieces] = []
+    names, firsts, points = [], [], []
     shaped = {name: entry["kind"] for name, entry in grammar.signs.items() if {"glyph", "examples"} & set(entry)}
     voted = {UNKNOWN, *grammar.settings["shape"]["votes"], *grammar.settings["shape"]["doubted"]}
     for name in [name for name, kind in shaped.items() if {name, kind} & voted or shaped.keys() - taught]:

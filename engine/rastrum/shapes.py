@@ -87,10 +87,10 @@ class ShapeWitness:
     def _candidates(self, pieces: Pieces, places: NDArray[np.float64] | None) -> Pieces:
         """Pieces and merges: all, or only those that hold one of some places or have the size of a new sign."""
         pieces = pieces.take(pieces.extents.max(1) <= self._largest)
-        choosy = places is not None and not self._alone
-        seeds = pieces.holding(places) if choosy and not self._new.any() else np.ones(len(pieces), bool)
+        places = None if self._alone else places
+        seeds = np.ones(len(pieces), bool) if places is None or self._new.any() else pieces.holding(places)
         pieces = with_merges(pieces, seeds, self._settings["speck"], self._settings["gap"], self._largest)
-        if not choosy or not self._new.any():
+        if places is None or not self._new.any():
             return pieces
         stretch = pieces.extents[:, None] / self._new_extents
         sized = (np.abs(np.log(stretch)) < np.log(MOST_STRETCH) / 2).all(2).any(1)

@@ -108,7 +108,7 @@ class Pieces:
         """Going through overlapping pieces in this order, those that share little ink with any taken before."""
         if not len(order):
             return order
-        left, top, right, bottom = *self.boxes[:, :2].min(0), *self.boxes[:, 2:].max(0)
+        (left, top), (right, bottom) = self.boxes[:, :2].min(0), self.boxes[:, 2:].max(0)
         taken, order = np.zeros((bottom - top, right - left), np.uint8), order.copy()
         spare = (_SHARED * self.areas).astype(np.int64)
         loops.take_disjoint(self.runs - [top, left, left], self.starts, spare, taken, _ANY, order)
