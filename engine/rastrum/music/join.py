@@ -75,7 +75,7 @@ def _join(readings: Sequence[PageReading], rules: Rules, hints: Hints) -> Joined
     for index, system in enumerate(systems):
         subjects += system_subjects(system, [doubt[1:] for doubt in assignment.doubts if doubt[0] == index], score)
         subjects += ink_subjects(system)
-    bars = (subject for column in columns for cell in column.cells for subject in bar_subjects(cell, score, rules))
+    bars = (subject for column in columns for subject in bar_subjects(column, score, rules))
     findings = run_checks(chain(subjects, tie_subjects(ties), numbering_subjects(systems, score), bars), score, rules)
     return Joined(score, page_findings(readings, systems) + findings, _summaries(readings, systems))
 

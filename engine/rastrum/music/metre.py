@@ -6,6 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any
 
 from rastrum.music.model import Time
@@ -29,12 +30,17 @@ def assign_times(columns: Sequence[Column], rules: Rules, hinted: Mapping[Column
     lengths = {time.length for times in printed for time in times} | {time.length for time in hinted.values()}
     lengths |= {time.length for time in usual if any(time.length in vote for vote in votes)} or {usual[0].length}
     states = sorted(lengths)
+    clear = (next((time.length for time in times if times[time] > 0.5), None) for times in printed)
+    in_force = list(accumulate(clear, lambda before, length: length or before))
 
     def fit(index: int, length: Fraction) -> float:
         column, signs = columns[index], printed[index]
         if column in hinted:
             return 0 if hinted[column].length == length else 1e6
-        costs = [n * rules.length_misfit(read, length, column.may_be_short) for read, n in votes[index].items()]
+        costs = [
+            n * rules.length_misfit(read, length, column.may_be_short, length == in_force[index])
+            for read, n in votes[index].items()
+        ]
         cost = sum(costs) / max(votes[index].total(), 1) ** 0.5
         support = sum(belief for time, belief in signs.items() if time.length == length)
         rare = 0 if index or support else rules.rarity(length)

@@ -70,13 +70,13 @@ def read_alone(column: Column, rules: Rules) -> None:
         cell.first_reading = cell.solution = Search(cell.items, rules, Setting()).solve()
 
 
-def is_shared(cell: Cell) -> bool:
+def _is_shared(cell: Cell) -> bool:
     part, staff = cell.homes[0]
     return any(home[0] == part and home[1] != staff for homes in cell.column.system.homes for home in homes)
 
 
 def setting_of(cell: Cell, alignment: Alignment | None = None) -> Setting:
-    setting = Setting(int(cell.column.length * QUARTER), cell.tuplets_about, is_shared(cell))
+    setting = Setting(int(cell.column.length * QUARTER), cell.tuplets_about, _is_shared(cell))
     if alignment:
         setting.misfit, setting.onsets = alignment.misfit, alignment.onsets
     return setting
@@ -123,7 +123,7 @@ def settle(column: Column, rules: Rules, tuplets: set[Home]) -> None:
 def _settle_together(cells: list[Cell], rules: Rules) -> bool:
     """Where a hand's staff does not add up, try voices that pass from one staff of the part to the other."""
     length = int(cells[0].column.length * QUARTER)
-    if len(cells) != 2 or not is_shared(cells[0]) or all(cell.solution.fills(length) for cell in cells):
+    if len(cells) != 2 or not _is_shared(cells[0]) or all(cell.solution.fills(length) for cell in cells):
         return False
     items = sorted((item for cell in cells for item in cell.items), key=lambda item: (item.node.x, item.node.y))
     joint = Search(items, rules, Setting(length, any(cell.tuplets_about for cell in cells))).solve()

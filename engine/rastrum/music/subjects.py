@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Any
 
 from rastrum.findings import Finding
 from rastrum.hints import SignHint, hint_line
 from rastrum.language.program import Verdict
 from rastrum.language.values import Node
+from rastrum.music.doubling import departures
 from rastrum.music.doubts import Doubt
 from rastrum.music.model import Key, Score
 from rastrum.music.repairs import beats, describe, proposals, was_repaired
 from rastrum.music.rules import Rules
-from rastrum.music.steps import is_shared
-from rastrum.music.systems import Cell, System, Written
+from rastrum.music.systems import Cell, Column, System, Written
 from rastrum.music.voices import QUARTER
 
 
@@ -48,11 +47,18 @@ class Subject:
         return replace(finding, status="repaired", before=describe(cell.first_reading), after=describe(cell.solution))
 
 
-def bar_subjects(cell: Cell, score: Score, rules: Rules) -> Iterator[Subject]:
+def bar_subjects(column: Column, score: Score, rules: Rules) -> Iterator[Subject]:
+    departed = departures(column, score)
+    for cell in column.cells:
+        yield Subject("bar", [cell], _bar(cell, score, rules))
+        for written in cell.written:
+            yield Subject("note", [cell], _note(written, score, departed.get(id(written.note), (0, 0, 0))))
+
+
+def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
     column, solution, length = cell.column, cell.solution, int(cell.column.length * QUARTER)
     complete, first = solution.fills(length), cell.first_reading
     failing = first if complete else solution
-    others = [other.solution.fills(length) for other in column.cells if other is not cell and other.solution.length]
     last = max(solution.placements, key=lambda p: p.onset + p.duration, default=None)
     timed = [p for p in solution.placements if p.duration]
     filled = failing.length - sum(end - start for start, end in failing.holes)
@@ -65,9 +71,7 @@ def bar_subjects(cell: Cell, score: Score, rules: Rules) -> Iterator[Subject]:
         "complete": complete,
         "empty": not cell.events and not any(signs.repeat or signs.resting for signs in cell.signs),
         "short": column.length < column.time.length,
-        "shared": is_shared(cell),
         "broken_tuplet": solution.broken_tuplet,
-        "others_failing": others.count(False) / max(len(others), 1),
         "proposals": [] if failing.fills(length) else proposals(cell, failing, rules),
         "first_complete": first.fills(length),
         "dearest": max((p.option.cost for p in solution.placements), default=0),
@@ -77,10 +81,6 @@ def bar_subjects(cell: Cell, score: Score, rules: Rules) -> Iterator[Subject]:
         "unnumbered": any(p.ratio for p in timed)
         and not any(p.ratio for p in first.placements)
         and not cell.tuplets_about,
-        "rests": sum(not p.item.notes for p in timed),
-        "dropped": max(
-            (p.item.node.belief for p in solution.placements if p.option.manner == "absent" and p.item.notes), default=0
-        ),
         "misalignment": cell.misalignment,
         "margin": min(solution.margin, 99),
         "cost": solution.cost,
@@ -90,13 +90,10 @@ def bar_subjects(cell: Cell, score: Score, rules: Rules) -> Iterator[Subject]:
         "notes": len(cell.written),
         "pitches": [max(n.pitch.midi for n in event.notes) for event in cell.events.values() if event.notes],
         "part": score.parts[cell.homes[0][0]].name,
-        "line_share": column.node.closing.share,
         "line_here": column.node.closing.crossed[cell.staff] if column.node.closing.crossed else 1,
         "bar_line": column.bar_line,
     }
-    yield Subject("bar", [cell], Node("bar", fields))
-    for written in cell.written:
-        yield Subject("note", [cell], _note(written, score))
+    return Node("bar", fields)
 
 
 def _gaps(cell: Cell, length: int) -> int:
@@ -108,12 +105,13 @@ def _gaps(cell: Cell, length: int) -> int:
     return sum(ticks < length for ticks in filled.values())
 
 
-def _note(written: Written, score: Score) -> Node:
+def _note(written: Written, score: Score, departure: tuple[float, int, int]) -> Node:
     node, pitch = written.node, written.note.pitch
     home = next(home for home in node.homes if home.staff == written.cell.staff)
     lowest, highest = score.parts[written.cell.homes[0][0]].compass or (0, 127)
     fields = {"pitch": str(pitch), "midi": pitch.midi, "lowest": lowest, "highest": highest, "head": node}
     fields |= {"chord": written.item.node, "home": home, "unpitched": written.note.unpitched}
+    fields |= dict(zip(("departure", "doublers", "siding"), departure, strict=True))
     return Node("note", fields | {"printed": written.note.accidental})
 
 
@@ -163,7 +161,7 @@ def system_subjects(system: System, part_doubts: Sequence[tuple[int, str]], scor
         yield Subject("staff", cells, Node("staff", {"assignment": message}))
     for column in system.columns:
         if column.overruled:
-            fields = {"printed": str(column.overruled), "time": str(column.time), "length": Fraction(column.length)}
+            fields = {"printed": str(column.overruled), "time": str(column.time)}
             yield Subject(
                 "metre", column.cells[:1], Node("metre", fields), _hint(column.cells[0], True, time=column.time)
             )
