@@ -45,6 +45,7 @@ def join(readings: Sequence[PageReading], grammar: Grammar, hints: Hints | None 
 
 
 def _join(readings: Sequence[PageReading], rules: Rules, hints: Hints) -> Joined:
+    rules.prices()  # a grammar that is not music is refused before its parse is opened
     systems = read_systems(readings, rules)
     if not systems:
         return Joined(Score(), page_findings(readings, systems), _summaries(readings, systems))

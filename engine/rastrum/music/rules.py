@@ -17,4 +17,6 @@ class Rules:
         vars(self).update({name: f for name, f in grammar.program.functions.items() if name not in vars(self)})
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
-        raise GrammarError(f"{self.grammar.root.name}: reading music needs the definition '{name}'; import music")
+        raise GrammarError(
+            f"{self.grammar.root.name}: reading music needs the definition '{name}'; import music, or use 'rastrum parse'"
+        )
