@@ -50,7 +50,7 @@ class Press:
         self.pen = u(0.08, 0.2)
         self.widths = {
             **{"staff": u(0.06, 0.2), "stem": u(0.07, 0.19), "bar": u(0.1, 0.26), "ledger": u(0.1, 0.3)},
-            **{"wedge": u(0.07, 0.17), "line": u(0.07, 0.17), "curve": u(0.14, 0.32), "brace": u(0.4, 0.9)},
+            **{"wedge": u(0.07, 0.22), "line": u(0.07, 0.17), "curve": u(0.14, 0.38), "brace": u(0.4, 0.9)},
             "beam": u(0.75, 1.35),
         }
         self.faint = {layer: rng.choice([255, 255, 255, rng.randint(120, 255)]) for layer in ("staff", "stem")}

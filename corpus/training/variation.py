@@ -108,6 +108,10 @@ def _decorate_stems(sheet: Sheet, rng: Random) -> None:
         way = 1 if "up" in sign.traits else -1
         if sign.name == "tip_bare" and sign.scale > 0.9 and rng.random() < tremolos:
             sheet.signs.append(Sign(f"tremolo_{strokes}", sign.x, sign.y + way * depth))
+        elif sign.name == "tip_beams_1" and sign.scale > 0.9 and rng.random() < tremolos / 2:
+            sheet.signs.append(Sign("tremolo_1", sign.x, sign.y + way * rng.uniform(1.1, 1.4)))
+        elif sign.name == "tip_bare" and rng.random() < 0.03:
+            _crowd(sheet, sign, rng)
         elif sign.name == "head_whole" and rng.random() < 3 * tremolos:
             y = sign.y + rng.choice([-1, 1]) * rng.uniform(1.5, 2.4)
             place(sheet, Sign(f"tremolo_{rng.choice('2333')}", sign.x, y))
