@@ -127,6 +127,17 @@ def place(sheet: Sheet, sign: Sign) -> None:
         sheet.signs.append(sign)
 
 
+def _crowd(sheet: Sheet, tip: Sign, rng: Random) -> None:
+    """A hairpin or a slur that touches a stem's tip, and is no beam."""
+    left, right, y = tip.x - rng.uniform(-0.5, 5), tip.x + rng.uniform(1, 6), tip.y + rng.uniform(-0.7, 0.7)
+    if rng.random() < 0.6:
+        (point, mouth), opening = rng.sample([left, right], 2), rng.uniform(0.3, 0.7)
+        sheet.strokes += [Stroke("wedge", np.array([(point, y), (mouth, y + way * opening)])) for way in (-1, 1)]
+    else:
+        along, rise = np.linspace(-1, 1, 24), rng.uniform(0.4, 1.5) * (1 if "up" in tip.traits else -1)
+        sheet.strokes.append(Stroke("curve", np.stack([(left + right) / 2 + 5 * along, y + rise * along**2], 1)))
+
+
 def _scatter(sheet: Sheet, rng: Random) -> None:
     lines = [s.points for s in sheet.strokes if s.layer == "staff"]
     for _ in range(int(len(lines) * rng.choice([0.01, 0.04, 0.12]))):
