@@ -152,8 +152,17 @@ class TextReader:
             x = int(columns[int((frame + 0.5) * len(columns) / len(frames))])
             if letters and not near[letters[-1].x : x].all():
                 letters.append(_Letter(" ", 1.0, x))
-            letters.append(_Letter(self._model.letters[best[frame]], float(frames[frame, best[frame]]), x))
+            letter = _Letter(self._model.letters[best[frame]], float(frames[frame, best[frame]]), x)
+            if letters and _one_numeral(letters[-1], letter, height):
+                letter = max(letters.pop(), letter, key=lambda one: (len(one.text) > 1, one.belief))
+            letters.append(letter)
         return letters
+
+
+def _one_numeral(first: _Letter, second: _Letter, height: int) -> bool:
+    """The model may report a numeral as one character, and a stroke of it once more."""
+    both = first.text + second.text
+    return len(both) > 2 and set(both) == {"I"} and second.x - first.x < 0.8 * height
 
 
 def _runs(flags: Any) -> list[tuple[int, int]]:
@@ -195,7 +204,7 @@ def _recogniser_in(folder: Path) -> Path:
 
 
 def without_intruders(ink: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """A crop without what reaches a little way in from above, below or behind: the tip of a stem passes for an accent."""
+    """A crop without what reaches a little way in at its edges: the tip of a stem would pass for an accent."""
     labels, _ = ndimage.label(ink >= INK, np.ones((3, 3)))
     height = len(ink)
     foreign = [
