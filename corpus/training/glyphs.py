@@ -55,13 +55,13 @@ class _FlatPen(BasePen):  # type: ignore[misc]
         super().__init__(glyph_set)
         self.contours: list[list[Any]] = []
 
-    def _moveTo(self, point: Any) -> None:  # noqa: N802
+    def _moveTo(self, point: Any) -> None:
         self.contours.append([point])
 
-    def _lineTo(self, point: Any) -> None:  # noqa: N802
+    def _lineTo(self, point: Any) -> None:
         self.contours[-1].append(point)
 
-    def _curveToOne(self, *points: Any) -> None:  # noqa: N802
+    def _curveToOne(self, *points: Any) -> None:
         self.contours[-1].extend(bezier(np.array([self.contours[-1][-1], *points]), 6)[1:])
 
     def outline(self, em: float) -> Outline:

@@ -9,12 +9,71 @@ import numpy as np
 from corpus.training.labels import DYNAMICS, RESTS
 from corpus.training.marks import Sheet, Sign, Stroke, Word
 
-_WORDS = (
-    "pizz.|arco|cresc.|dim.|dolce|espress.|rit.|a tempo|a 2|div.|unis.|Solo|Tutti|poco a poco|sempre|legato|"
-    "Fl.|Ob.|Cl. (B)|Fag.|Cor. I.II.|Tr-be.|Timp.|Viol. I|V-le.|V-c.|C-b.|Arpa|I.|II.|III.|Allegro|Andante con moto|"
-    "Adagio|ten.|marcato|più mosso|con sord.|Fine|D.C.|morendo|sostenuto|Corni in Es|Bassi|leggiero|decresc.|"
-    "of|für|sopra|Hoboen|G.P.|stacc.|poco|B|D|E|K|Op. 12|Nº 3|simile|perdendosi|VIOLA|CELLO"
-).split("|")
+_WORDS = [
+    "pizz.",
+    "arco",
+    "cresc.",
+    "dim.",
+    "dolce",
+    "espress.",
+    "rit.",
+    "a tempo",
+    "a 2",
+    "div.",
+    "unis.",
+    "Solo",
+    "Tutti",
+    "poco a poco",
+    "sempre",
+    "legato",
+    "Fl.",
+    "Ob.",
+    "Cl. (B)",
+    "Fag.",
+    "Cor. I.II.",
+    "Tr-be.",
+    "Timp.",
+    "Viol. I",
+    "V-le.",
+    "V-c.",
+    "C-b.",
+    "Arpa",
+    "I.",
+    "II.",
+    "III.",
+    "Allegro",
+    "Andante con moto",
+    "Adagio",
+    "ten.",
+    "marcato",
+    "più mosso",
+    "con sord.",
+    "Fine",
+    "D.C.",
+    "morendo",
+    "sostenuto",
+    "Corni in Es",
+    "Bassi",
+    "leggiero",
+    "decresc.",
+    "of",
+    "für",
+    "sopra",
+    "Hoboen",
+    "G.P.",
+    "stacc.",
+    "poco",
+    "B",
+    "D",
+    "E",
+    "K",
+    "Op. 12",
+    "Nº 3",
+    "simile",
+    "perdendosi",
+    "VIOLA",
+    "CELLO",
+]
 _MARKS = ("accent", "tenuto", "marcato", "staccatissimo", "staccatissimo", "up_bow", "down_bow")
 _ORNAMENTS = ("trill", "trill", "turn", "mordent", "short_trill", "fermata", "segno", "coda", "unknown", "ottava")
 
