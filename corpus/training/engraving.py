@@ -38,7 +38,7 @@ def _kind(element: Any) -> str:
 
 
 def _points(text: str) -> Points:
-    return np.array(re.findall(r"-?[\d.]+", text), float).reshape(-1, 2) / _UNITS
+    return np.asarray(np.array(re.findall(r"-?[\d.]+", text), float).reshape(-1, 2) / _UNITS)
 
 
 def _number(element: Any, name: str) -> float:
@@ -168,7 +168,7 @@ class _Reader:
             if self.stems:
                 self.stems[-1][1].traits.add("slashed")
             return
-        tip = Sign("tip_bare", *points[1], traits={"up" if points[1, 1] < points[0, 1] else "down"})
+        tip = Sign("tip_bare", points[1, 0], points[1, 1], traits={"up" if points[1, 1] < points[0, 1] else "down"})
         self.stems.append((points, tip, beamed))
         self.sheet.signs.append(tip)
         self.line("stem", points)

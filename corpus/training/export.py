@@ -47,7 +47,7 @@ def export(checkpoint: Path, weights: Path) -> None:
     torch.onnx.export(
         _Reader(network).eval(),
         (torch.rand(1, 1, 64, 96),),
-        buffer,  # type: ignore[arg-type]
+        buffer,
         input_names=["ink"],
         output_names=["cells", "heat", "classes", "traits", "geometry", "layers"],
         dynamic_axes={"ink": {2: "height", 3: "width"}},

@@ -50,7 +50,7 @@ def bounds(outline: Outline) -> tuple[float, float, float, float]:
     return float(left), float(top), float(right), float(bottom)
 
 
-class _FlatPen(BasePen):  # type: ignore[misc]
+class _FlatPen(BasePen):
     def __init__(self, glyph_set: Any = None) -> None:
         super().__init__(glyph_set)
         self.contours: list[list[Any]] = []

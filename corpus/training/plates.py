@@ -89,7 +89,10 @@ def old_f_clef(rng: Random) -> list[Outline]:
     side = rng.choice([1, -1])
     angle = turn - turn[-1] + u(0.5, 0.9) * np.pi
     spiral = np.stack([side * radius * np.cos(angle) * 0.9, radius * np.sin(angle) * u(0.9, 1.3) + 0.2], 1)
-    parts = [[ribbon(spiral, 0.12 + u(0.15, 0.4) * np.cos(angle) ** 2)], [ellipse(*spiral[0], 0.28, 0.28)]]
+    parts = [
+        [ribbon(spiral, 0.12 + u(0.15, 0.4) * np.cos(angle) ** 2)],
+        [ellipse(spiral[0, 0], spiral[0, 1], 0.28, 0.28)],
+    ]
     x = spiral[:, 0].max() + 0.5
     if rng.random() < 0.3:
         parts += [stroke(x + dx, -1, x + dx, 1, width=0.12) for dx in (0, 0.35)]

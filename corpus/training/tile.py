@@ -113,7 +113,8 @@ class Press:
         # A filled polygon takes its border pixels too, so pens are drawn that much thinner.
         width = np.maximum(width - 0.02, 0.01)
         if layer == "beam":
-            self._fill([np.concatenate([points - (0, width / 2), (points + (0, width / 2))[::-1]])])
+            half = np.array([0, width / 2])
+            self._fill([np.concatenate([points - half, (points + half)[::-1]])])
         else:
             self._fill([plates.ribbon(points, width)], self.faint.get(layer, 255))
         if layer:

@@ -110,7 +110,7 @@ def _muon_step(weights: list[Tensor], momenta: list[Tensor], rate: float) -> Non
 
 
 def train(tiles: Path, checkpoint: Path, minutes: float, rates: tuple[float, float]) -> None:
-    network = Network().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    network = Network().to(memory_format=torch.channels_last)
     average = copy.deepcopy(network)
     if checkpoint.exists():
         state = torch.load(checkpoint)
@@ -130,7 +130,7 @@ def train(tiles: Path, checkpoint: Path, minutes: float, rates: tuple[float, flo
         adam.param_groups[0]["lr"] = rate * 0.3
         losses = _losses(network, _batch(examples, rng))
         network.zero_grad()
-        losses.sum().backward()  # type: ignore[no-untyped-call]
+        losses.sum().backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 5)
         adam.step()
         _muon_step(hidden, momenta, rate)

@@ -29,7 +29,7 @@ def find_perspective(ink: NDArray[np.uint8], ruled: Floats, unit: float) -> Floa
     if not (level_fans or upright_fans):
         return None
     # The first two columns are the vanishing points.
-    return shift(*centre) @ np.array([[1, c, 0], [a, 1, 0], [-b, -d, 1]]) @ shift(*-centre)
+    return np.asarray(shift(*centre) @ np.array([[1, c, 0], [a, 1, 0], [-b, -d, 1]]) @ shift(*-centre))
 
 
 def rectify(ink: NDArray[np.uint8], to_source: Floats) -> tuple[NDArray[np.uint8], Floats]:
@@ -51,7 +51,7 @@ def shift(x: float, y: float) -> Floats:
     return np.array([[1, 0, x], [0, 1, y], [0, 0, 1]], float)
 
 
-def project(matrix: Floats, points: Floats) -> Floats:
+def project(matrix: NDArray[np.floating], points: Floats) -> Floats:
     mapped = points @ matrix[:, :2].T + matrix[:, 2]
     return np.asarray(mapped[:, :2] / mapped[:, 2:])
 

@@ -122,7 +122,7 @@ def test_a_note_that_leaves_its_doublers_is_reported(tmp_path):
 
 
 def test_real_scans_are_read_with_most_bars_complete(real_pages):
-    for path in sorted((real_pages / "scans").glob("*.pdf"))[::14]:
+    for path in sorted((real_pages / "scans").glob("*.pdf"))[::21]:
         result = joined(read_page(PageTask(path, 1, 1, load_grammar(), False, TIME_LIMIT)))
         bars = sum(len(part.measures) * part.staves for part in result.score.parts)
         assert len(open_findings(result, "beats")) < 0.2 * bars

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def to_music21(score: Score) -> music21.stream.Score:
     from music21.musicxml.xmlToM21 import MusicXMLImporter
 
-    importer = MusicXMLImporter()  # type: ignore[no-untyped-call]
+    importer = MusicXMLImporter()
     importer.xmlText = write_musicxml(score, Counter()).decode()
-    importer.parseXMLText()  # type: ignore[no-untyped-call]
+    importer.parseXMLText()
     return importer.stream

@@ -76,8 +76,8 @@ def _add_events(cell: Cell, home: Home, measures: list[Measure]) -> None:
         events = copy.deepcopy(events)
     elif home != cell.homes[0]:
         events = copy.deepcopy(events)
-        for thing in (*events, *(note for event in events for note in event.notes)):
-            thing.staff = staff
+        for event in events:
+            event.staff, event.notes = staff, [replace(note, staff=staff) for note in event.notes]
     measure.directions += [replace(direction, staff=staff) for direction in cell.directions]
     voices = max((event.voice for event in measure.events if event.staff == staff), default=0)
     if any(event.notes for event in events) or not (voices or all(event.whole_bar for event in events)):

@@ -71,7 +71,7 @@ def assign_clefs(rows: Sequence[list[Cell]], rules: Rules, hinted: Mapping[Cell,
         changes[cell].append((x, clef))
         if opens and cell not in hinted:
             before = path[index - 1] if index else clef
-            doubts.append(Doubt(cell, "clef", clef, before, beliefs.get(clef, 0), max(beliefs.values(), default=0)))
+            doubts.append(Doubt(cell, "clef", clef, before, beliefs.get(clef, 0)))
     current = path[0]
     for cell in (cell for row in rows for cell in row):
         cell.clefs = [(-math.inf, current)]

@@ -15,5 +15,4 @@ class Doubt:
     value: Clef | Key
     before: Clef | Key  # what was in force, unless a sign announced the change
     belief: float  # that the print shows `value`
-    best_belief: float  # in whatever it shows most likely
     unknown: float = 0.0  # that it holds a sign which the grammar does not know

@@ -73,7 +73,7 @@ def signature_of(cell: Cell, clef: Clef, rules: Rules) -> Signature:
 
 def read_signatures(columns: Sequence[Column], rules: Rules) -> dict[Cell, Signature]:
     """The signatures at the heads of systems, and those of the bars at which enough staves show a change."""
-    found = {}
+    found: dict[Cell, Signature] = {}
     for column in columns:
         own = {}
         for cell in column.cells:
@@ -120,10 +120,11 @@ def assign_keys(
     path = cheapest_path(len(places), states, fit, change)
     keys, doubts, current = dict(zip(places, path, strict=True)), [], path[0]
     for cell in cells:
-        before, cell.key = current, (current := keys.get(cell, current))
+        earlier, current = current, keys.get(cell, current)
+        cell.key = current
         if cell in signatures and cell not in hinted:
             signature = signatures[cell]
-            beliefs = (math.exp(-signature.misfit(key)) for key in (current, signature.best))
+            belief = math.exp(-signature.misfit(current))
             unknown = max((b for n in signature.nodes for name, b in n.sign.hypotheses if name == "unknown"), default=0)
-            doubts.append(Doubt(cell, "key", current, current if cell in announced else before, *beliefs, unknown))  # type: ignore[misc]
+            doubts.append(Doubt(cell, "key", current, current if cell in announced else earlier, belief, unknown))
     return doubts

@@ -17,6 +17,4 @@ class Rules:
         vars(self).update({name: f for name, f in grammar.program.functions.items() if name not in vars(self)})
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
-        raise GrammarError(
-            f"{self.grammar.root.name}: reading music needs the definition '{name}'; import music, or use 'rastrum parse'"
-        )
+        raise GrammarError(f"{self.grammar.root.name}: '{name}' is not defined; import music, or use 'rastrum parse'")

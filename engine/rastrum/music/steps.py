@@ -83,7 +83,7 @@ def setting_of(cell: Cell, alignment: Alignment | None = None) -> Setting:
 
 
 def settle(column: Column, rules: Rules, tuplets: set[Home]) -> None:
-    """Decide each cell under the bar's length, then under the other staves. `tuplets` holds staves that just had some."""
+    """Decide each cell under the bar's length, then under the other staves. `tuplets`: staves that just had some."""
     length, repair = int(column.length * QUARTER), rules.repairs()
     cells = [cell for cell in column.cells if cell.items]
     for cell in cells:

@@ -39,7 +39,7 @@ class Subject:
             proposals=verdict.proposals,
             doubt=round(min(max(verdict.doubt, 0), 1), 3),
             cause=verdict.cause or cause,
-            hint=self.hint and hint_line(self.hint),
+            hint=hint_line(self.hint) if self.hint else None,
             **cell.place(),
         )
         if check != "repair":
@@ -124,7 +124,7 @@ def ink_subjects(system: System) -> Iterator[Subject]:
         )
 
 
-def _hint(cell: Cell, whole_system: bool = False, **sign: Any) -> SignHint:
+def _hint(cell: Cell, whole_system: bool, **sign: Any) -> SignHint:
     system, staff = cell.column.system, None if whole_system else cell.staff + 1
     return SignHint(system.reading.page, system.number, staff, system.columns.index(cell.column) + 1, **sign)
 
@@ -135,7 +135,7 @@ def heading_subjects(doubts: Sequence[Doubt], score: Score) -> Iterator[Subject]
         row = doubt.cell.column.system.row(doubt.cell.staff)
         row = row[row.index(doubt.cell) :]
         end = next((n for n, cell in enumerate(row) if n and (cell, doubt.kind) in starts), len(row))
-        fields = {name: getattr(doubt, name) for name in ("kind", "belief", "best_belief", "unknown")}
+        fields = {name: getattr(doubt, name) for name in ("kind", "belief", "unknown")}
         fields |= {"value": str(doubt.value), "before": str(doubt.before), "changed": doubt.value != doubt.before}
         fields |= {"agreeing": 1.0, "others": 0, "unusual": isinstance(doubt.value, Key) and doubt.value.fifths is None}
         if doubt.kind == "key":
@@ -144,7 +144,9 @@ def heading_subjects(doubts: Sequence[Doubt], score: Score) -> Iterator[Subject]
             if (own := _sounding(doubt.cell, score)) is not None and keys:
                 fields |= {"agreeing": keys.count(own) / len(keys), "others": len(keys)}
         if cells := [cell for cell in row[:end] if cell.written]:
-            yield Subject("heading", cells, Node("heading", fields), _hint(doubt.cell, **{doubt.kind: doubt.value}))
+            yield Subject(
+                "heading", cells, Node("heading", fields), _hint(doubt.cell, False, **{doubt.kind: doubt.value})
+            )
 
 
 def _sounding(cell: Cell, score: Score) -> int | None:

@@ -1,4 +1,4 @@
-"""The parsed pages as systems, columns (a bar of all staves) and cells (a bar of one), which the later stages fill in."""
+"""The parsed pages as systems, columns (a bar of all staves) and cells (a bar of one), which later stages fill in."""
 
 from __future__ import annotations
 
