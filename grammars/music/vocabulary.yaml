@@ -131,6 +131,7 @@ signs:
   # Signs that this grammar does not read, but that pass for its own. A dialect that names a glyph takes it from here.
   unknown:
     kind: unknown
+    wins: [0.945, 0.975]   # a blotted sharp fits some of these nearly as well as its own glyph
     glyph: [accidentalQuarterToneFlatStein, accidentalThreeQuarterTonesFlatZimmermann, accidentalQuarterToneSharpStein,
             accidentalThreeQuarterTonesSharpStein, accidentalBakiyeFlat, accidentalBuyukMucennebFlat,
             accidentalKucukMucennebSharp, accidentalBuyukMucennebSharp, accidentalKoron, accidentalSori,

@@ -31,7 +31,7 @@ def assign_times(columns: Sequence[Column], rules: Rules, hinted: Mapping[Column
     lengths |= {time.length for time in usual if any(time.length in vote for vote in votes)} or {usual[0].length}
     states = sorted(lengths)
     clear = [next((time.length for time in times if times[time] > 0.5), Fraction(0)) for times in printed]
-    in_force = list(accumulate(clear, lambda before, length: length or before))
+    in_force: list[Fraction] = list(accumulate(clear, lambda before, length: length or before))
 
     def fit(index: int, length: Fraction) -> float:
         column, signs = columns[index], printed[index]
