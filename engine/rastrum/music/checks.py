@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from rastrum.findings import Finding
 from rastrum.music.model import Score
@@ -29,7 +30,10 @@ def run_checks(subjects: Iterable[Subject], score: Score, rules: Rules) -> list[
     findings = []
     for own in found.values():
         doubts = [finding.doubt for finding in own.values() if finding.status == "open"]
-        findings += [f for f in own.values() if f.status != "open" or rules.worth_a_look(f.doubt, doubts)]
+        shown = [f for f in own.values() if f.status == "open" and rules.worth_a_look(f.doubt, doubts)]
+        # A change to a bar that is still in doubt has proved nothing.
+        changes = [replace(f, status="open") if shown else f for f in own.values() if f.status == "repaired"]
+        findings += shown + changes
     return sorted(findings, key=lambda f: (f.measure or 0, f.part or "", f.staff or 0, f.check))
 
 
