@@ -62,7 +62,9 @@ def tiles(scores: list[Path], fonts: Fonts, rng: Random, hand: float) -> Iterato
     back = np.zeros((SIZE, SIZE), np.uint8)
     for sheet, penned in sheets(scores, rng, hand):
         weights = [8 if s.name.startswith("time") else 3 if s.name.startswith("clef") else 1 for s in sheet.signs]
-        for sign in rng.choices(sheet.signs, weights, k=min(_TILES_A_SHEET, 1 + len(weights) // 22)):
+        for sign in rng.choices(
+            sheet.signs, None if penned else weights, k=min(_TILES_A_SHEET, 1 + len(weights) // 22)
+        ):
             centre = sign.x + rng.uniform(-9, 9), sign.y + rng.uniform(-9, 9)
             tile = (Copyist if penned else Press)(fonts, rng, centre).print(sheet)
             back = tile.ink = wear(tile.ink, back, rng, 0.45 if penned else 1)

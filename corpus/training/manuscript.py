@@ -82,7 +82,7 @@ class _Habits:
     def sign(self, sign: Sign) -> None:
         name = sign.name
         if name.startswith("head"):
-            width = self.head_width if name == "head_black" else max(self.head_width, 0.95) + 0.3 * ("whole" in name)
+            width = self.head_width if name == "head_black" else max(self.head_width, 0.8) + 0.3 * ("whole" in name)
             sign.width = width * (1 + self.slip(0.14)) * sign.scale**0.7
             sign.x, sign.y = sign.x + self.slip(0.07), sign.y + self.slip(0.06)
         elif name in ("rest_whole", "rest_half"):
@@ -151,15 +151,34 @@ class _Habits:
             stroke.points = points + np.linspace(ends[0], ends[1], len(points))
 
 
+def _fill_gaps(sheet: Sheet, rng: Random) -> None:
+    """Clefs and times differ most from hand to hand, and are too rare in scores. More go where a staff has room."""
+    lines = [s.points for s in sheet.strokes if s.layer == "staff"]
+    taken = [(s.x, s.y) for s in sheet.signs] + [tuple(s.points.mean(0)) for s in sheet.strokes if s.layer == "bar"]
+    for (left, y), (right, _) in rng.choices(lines, k=len(lines) // 3):
+        top, bottom = min(sheet.staves, key=lambda staff: abs(sum(staff) / 2 - y))
+        x = rng.choice([rng.uniform(left, right), right - rng.uniform(1.9, 2.6), left + rng.uniform(1.7, 2.4)])
+        if bottom - top < 3.9 or any(abs(x - a) < 1.8 and top - 3 < b < bottom + 3 for a, b in taken):
+            continue
+        taken.append((x, top))
+        if rng.random() < 0.55:
+            name, line = rng.choice([("clef_g", 3), ("clef_f", 1), ("clef_f", 1), ("clef_c", 1), ("clef_c", 2)])
+            sheet.signs.append(Sign(name, x, top + line, scale=rng.uniform(0.6, 1)))
+        else:
+            digits = rng.choice("2334566779"), rng.choice("244488")
+            sheet.signs += [Sign(f"time_{digit}", x, top + line) for digit, line in zip(digits, (1, 3), strict=True)]
+
+
 def rewrite(sheet: Sheet, rng: Random) -> None:
     restretch(sheet, rng.uniform(0.76, 1.08))
     sheet.words = rng.sample(sheet.words, min(len(sheet.words), 60))  # lyrics would take most of the time
+    _fill_gaps(sheet, rng)
     habits, stems = _Habits(rng), _stems(sheet)
     for stem in stems:
         # Copyists often write a tuplet's number by the heads.
-        if stem.beams and rng.random() < 0.025:
-            y = stem.stroke.points[0, 1] + stem.way * rng.uniform(1.5, 2.3)
-            place(sheet, Sign("figure_3", stem.heads[0].x + rng.uniform(-0.6, 0.6), y))
+        if stem.beams and rng.random() < 0.06:
+            y = stem.stroke.points[0, 1] + stem.way * rng.uniform(1.45, 2.3)
+            place(sheet, Sign("figure_3", stem.heads[0].x + rng.uniform(-0.6, 0.6), y, scale=rng.uniform(0.86, 1.1)))
     for sign in sheet.signs:
         habits.sign(sign)
     for group in _groups(stems):
