@@ -32,9 +32,13 @@ def finish(book: Book, packed: list[bytes], grammar: Grammar, wishes: Wishes) ->
     # The process that only hands jobs out is spared these imports.
     from rastrum.export import SUFFIXES, render
     from rastrum.music.join import join
+    from rastrum.parser.tree import from_data
     from rastrum.report import finding_lines, html_report, json_report
 
-    readings = [unpack_reading(page) for page in packed]
+    readings = []
+    for reading in map(unpack_reading, packed):
+        reading.tree = from_data(reading.tree, grammar.signs)  # page by page, so that no book is held in both forms
+        readings.append(reading)
     joined = join(readings, grammar, wishes.hints)
     outcome = _outcome(book, readings, joined)
     outcome.findings = finding_lines(book.name, joined.findings)

@@ -95,7 +95,7 @@ class System:
 def read_systems(readings: Sequence[PageReading], rules: Rules) -> list[System]:
     systems = []
     for reading in readings:
-        nodes = from_data(reading.tree["systems"], rules.signs) if reading.tree else []
+        nodes = from_data(reading.tree, rules.signs).systems if reading.tree else []
         for number, node in enumerate(_in_reading_order(nodes), 1):
             system = _with_columns(System(reading, number, node), rules)
             systems += [system] if system.columns else []

@@ -213,9 +213,9 @@ class Search:
             going_on = price.tuplet_across_beams * bool(across) - self._reward(item, voice.ratio)
             return [(going_on, voice.ratio), (price.broken_tuplet, None)]
         options: list[tuple[float, Ratio | None]] = [(price.tuplet_in_mid_beam * bool(mid_beam and voice.ratio), None)]
-        opening = price.tuplet if item.node.beam or self.numbered else price.unbeamed_tuplet
-        if voice.had_tuplet or self.setting.tuplets_about:
-            opening = price.further_tuplet
+        opening = price.further_tuplet if voice.had_tuplet or self.setting.tuplets_about else price.tuplet
+        if not (item.node.beam or self.numbered or voice.had_tuplet):
+            opening += price.unbeamed_tuplet
         for ratio in self.ratios:
             change = price.tuplet_in_mid_beam * (mid_beam and voice.ratio != ratio)
             change += price.rare_tuplet * (ratio[0] != 3 and voice.ratio != ratio)
