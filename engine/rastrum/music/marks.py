@@ -49,8 +49,8 @@ def _mark_cues(cell: Cell, rules: Rules) -> None:
 
 def add_titles(systems: Sequence[System], score: Score) -> None:
     """Later pages have running heads, so only the first page with music counts."""
-    if titles := systems[0].reading.tree.get("titles"):
-        score.title, score.composer = titles["title"], titles["composer"]
+    if titles := systems[0].page.titles:
+        score.title, score.composer = titles.title, titles.composer
 
 
 def add_endings(systems: Sequence[System], score: Score) -> None:

@@ -61,6 +61,9 @@ def proposals(cell: Cell, solution: Solution, rules: Rules) -> list[str]:
                 start = onset if kind == "rest" else starts[index]
                 ticks = lack if kind == "rest" else own[index].duration + lack
                 witnessed = kind == "rest" and alignment.has_onset(onset)
+                beams = [p.item.node.beam for p in own[max(index - 1, 0) : index + 1]]
+                if kind == "rest" and len(beams) == 2 and beams[0] and beams[0] == beams[1]:
+                    kind = "beamed rest"
                 cost = rules.proposal_price(kind, misfit, Fraction(start, QUARTER), Fraction(ticks, QUARTER), witnessed)
                 found.append((cost, text))
     return [text for cost, text in sorted(found)[:3] if cost < min(found)[0] + 1.5]

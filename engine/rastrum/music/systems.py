@@ -82,6 +82,7 @@ class Column:
 @dataclass(eq=False)
 class System:
     reading: PageReading = field(repr=False)
+    page: Any = field(repr=False)
     number: int  # on its page, from 1
     node: Any
     columns: list[Column] = field(default_factory=list)
@@ -95,9 +96,9 @@ class System:
 def read_systems(readings: Sequence[PageReading], rules: Rules) -> list[System]:
     systems = []
     for reading in readings:
-        nodes = from_data(reading.tree, rules.signs).systems if reading.tree else []
-        for number, node in enumerate(_in_reading_order(nodes), 1):
-            system = _with_columns(System(reading, number, node), rules)
+        page = from_data(reading.tree, rules.signs)
+        for number, node in enumerate(_in_reading_order(page.systems if page else []), 1):
+            system = _with_columns(System(reading, page, number, node), rules)
             systems += [system] if system.columns else []
     return systems
 
