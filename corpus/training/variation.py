@@ -180,6 +180,7 @@ def restretch(sheet: Sheet, factor: float) -> None:
     old = np.array([-100, *sorted({y for staff in sheet.staves for y in staff}), 2000], float)
     gaps = np.diff(old)
     new = old[0] + np.concatenate([[0], np.cumsum(np.where(np.abs(gaps - 4) < 0.01, gaps, gaps * factor))])
+    sheet.staves = {(float(np.interp(a, old, new)), float(np.interp(b, old, new))) for a, b in sheet.staves}
     for mark in [*sheet.signs, *sheet.words]:
         mark.y = float(np.interp(mark.y, old, new))  # type: ignore[attr-defined]
     for stroke in sheet.strokes:
