@@ -606,7 +606,7 @@ instruments:
     program: 44
     compass: [B1, G5]
     transposition: [-7, -12]
-    names: [Double Basses, Contrabass, D. B., Contrabasso, Contrabassi, C. Basso, Violone, Vne., Kontrabass,
+    names: [Double Basses, Contrabass, D. B., C. B., K. B., Contrabasso, Contrabassi, C. Basso, Violone, Vne., Kontrabass,
             Kontrabässe, Kb., Contrebasse, Contrebasses, Bass, Basses, Basso, Bassi, Bässe, Basse, B.]
   continuo:
     name: Continuo

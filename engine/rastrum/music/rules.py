@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from rastrum.errors import GrammarError
@@ -15,6 +16,7 @@ class Rules:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar, self.signs = grammar, grammar.signs
         vars(self).update({name: f for name, f in grammar.program.functions.items() if name not in vars(self)})
+        vars(self).update({name: cache(f) for name, f in vars(self).items() if name.endswith("prices")})
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
         raise GrammarError(f"{self.grammar.root.name}: '{name}' is not defined; import music, or use 'rastrum parse'")

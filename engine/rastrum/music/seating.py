@@ -136,7 +136,9 @@ class Seating:
     def _aside(self, index: int) -> tuple[float, Seat | None]:
         label, weights = self.staves[index].label, self.weights
         new = weights.new_part + weights.new_name * (UNKNOWN_BELIEF if label.unknown else label.belief)
-        moved = np.where(self.names[index] > weights.number, self.fits[index] + weights.moved, -np.inf)
+        # A part does not move away from a staff that names it better.
+        named = (self.names[index] > weights.number) & (self.names[index] >= self.names.max(axis=0))
+        moved = np.where(named, self.fits[index] + weights.moved, -np.inf)
         return (float(moved.max()), self.seats[moved.argmax()]) if moved.max() > new else (new, None)
 
     def _steps(self, index: int, aside: float) -> Points:

@@ -117,15 +117,19 @@ class Search:
 
     def solve(self) -> Solution:
         states = [_State(0.0, 0, (), None, 0, None, math.inf)]
+        # With no length to meet, a dear reading has little to gain later.
+        hope = self.price.beyond_hope if self.setting.length else self.price.beyond_hope / 2
         for item in self.items:
             # States with the same future are merged. The loser is remembered only as a margin.
             best: dict[Any, _State] = {}
             bound = math.inf
             for state in states:
+                if state.cost > bound + self.price.tuplet_number * bool(item.figures):
+                    break
                 for after in self._successors(state, item, bound):
                     key = after.now, after.latest, frozenset(after.voices)
                     best[key] = _merged(best[key], after) if key in best else after
-                    bound = min(bound, after.cost + self.price.beyond_hope)
+                    bound = min(bound, after.cost + hope)
             states = sorted([s for s in best.values() if s.cost <= bound], key=_cost)[: self.price.readings_kept]
         return _solution(reduce(_merged, [state._replace(cost=state.cost + self._closing(state)) for state in states]))
 
@@ -135,6 +139,8 @@ class Search:
         slack = price.tuplet_number if item.figures else 0
         for option in item.options:
             cost, ticks = state.cost + option.cost, option.ticks
+            if cost > bound + slack:
+                break
             if not ticks:
                 notes = hash((state.notes, id(item))) if item.notes else state.notes
                 yield _State(
