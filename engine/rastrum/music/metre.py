@@ -6,7 +6,6 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from itertools import accumulate
 from typing import Any
 
 from rastrum.music.model import Time
@@ -30,8 +29,10 @@ def assign_times(columns: Sequence[Column], rules: Rules, hinted: Mapping[Column
     lengths = {time.length for times in printed for time in times} | {time.length for time in hinted.values()}
     lengths |= {time.length for time in usual if any(time.length in vote for vote in votes)} or {usual[0].length}
     states = sorted(lengths)
-    clear = [next((time.length for time in times if times[time] > 0.5), Fraction(0)) for times in printed]
-    in_force: list[Fraction] = list(accumulate(clear, lambda before, length: length or before))
+    in_force: list[Fraction | None] = []
+    for times in printed:
+        clear = (time.length for time in times if times[time] > 0.5)
+        in_force.append(next(clear, in_force[-1] if in_force else None))
 
     def fit(index: int, length: Fraction) -> float:
         column, signs = columns[index], printed[index]
