@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import math
 import time
@@ -59,6 +60,8 @@ def read_page(task: PageTask) -> PageReading:
         return failed_page(task.page, f"it was not read within the time limit of {task.time_limit:g} seconds")
     except MemoryError:
         return failed_page(task.page, "there is not enough memory to read it")
+    finally:
+        gc.collect()  # the page's images hang on a few cycles
 
 
 def failed_page(page: int, cause: str) -> PageReading:

@@ -81,7 +81,7 @@ class ShapeWitness:
         return np.array([name in kinds or self._signs[name]["kind"] in kinds for name in self._names])
 
     def _is_questioned(self, symbol: Symbol) -> bool:
-        unsure = _belief(symbol) < _UNSURE and self._is(symbol, [*self._settings["votes"], UNKNOWN])
+        unsure = symbol.hypotheses[0][1] < _UNSURE and self._is(symbol, [*self._settings["votes"], UNKNOWN])
         return _belief(symbol) > _NOTICED and (unsure or self._is(symbol, self._settings["doubted"]))
 
     def _candidates(self, pieces: Pieces, places: NDArray[np.float64] | None) -> Pieces:
@@ -133,7 +133,10 @@ class ShapeWitness:
         doubted = unexplained or any(self._is_questioned(symbol) for symbol in within)
         strange = (fits - lead * self._unknown * self._new.any()) * (self._new | self._unknown & doubted)
         best, rival = strange.argmax(), (fits * ~(self._new | self._unknown)).max()
-        belief = _rising(fits[best], *self._wins[best]) * _rising(fits[best] - rival, lead / 2, 1.5 * lead)
+        # Only against a sign that the network is sure of does `unknown` need its own, stricter fit.
+        contested = any(_belief(s) > _UNSURE and self._is(s, self._settings["doubted"]) for s in within)
+        wins = self._settings["wins"] if self._unknown[best] and not contested else self._wins[best]
+        belief = _rising(fits[best], *wins) * _rising(fits[best] - rival, lead / 2, 1.5 * lead)
         if strange[best] and belief > SURE:
             return self._overrule(likeness, within, self._ranked(strange, 0.8 + 0.2 * belief))
         votes = self._ranked(fits * ~self._unknown, _VOTE * _rising(fits.max(), *self._settings["wins"]))

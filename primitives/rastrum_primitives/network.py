@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 _GRID = 16  # the network's coarsest cell, in pixels
 _MARGIN = 64  # what a strip needs to see beyond its own rows
-_STRIP = 1_500_000  # pixels read at once, which bounds the memory
+_STRIP = 1_200_000  # pixels read at once, which bounds the memory
 
 
 @dataclass
@@ -43,6 +43,7 @@ class Network:
     def __init__(self, weights: bytes) -> None:
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.enable_cpu_mem_arena = False  # an arena keeps the most that any page has needed
         self._session = onnxruntime.InferenceSession(weights, options, ["CPUExecutionProvider"])
         labels: dict[str, Any] = json.loads(self._session.get_modelmeta().custom_metadata_map["rastrum"])
         self.classes: list[str] = labels["classes"]
