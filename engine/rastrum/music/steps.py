@@ -99,12 +99,10 @@ def settle(column: Column, rules: Rules, tuplets: set[Home]) -> None:
     together = [cell for own in parts.values() if repair.across_staves and _settle_together(own, rules) for cell in own]
     doubted = []
     for cell in sorted(cells, key=lambda cell: (cell.solution.fills(length), cell.solution.margin)):
+        if len(cells) == 1 or cell in together:
+            continue
         alignment, alone = Alignment(cell, rules), cell.solution
-        if (
-            len(cells) > 1
-            and cell not in together
-            and (not alone.fills(length) or alignment.worst(alone, length) > 0.2)
-        ):
+        if not alone.fills(length) or alignment.worst(alone, length) > 0.2:
             doubted.append(cell)
             if repair.across_staves:
                 aligned = Search(cell.items, rules, setting_of(cell, alignment)).solve()
