@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from rastrum.errors import UsageError
-from rastrum.hints import Hints, SignHint, hint_line, load_hints
-from rastrum.music.model import Clef, Key, KeySign, Time
+from rastrum.model.hints import Hints, SignHint, hint_line, load_hints
+from rastrum.model.score import Clef, Key, KeySign, Time
+from rastrum.support.errors import UsageError
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rastrum.errors import GrammarError
-from rastrum.music.instruments import Instruments
+from rastrum.music.parts.instruments import Instruments
+from rastrum.support.errors import GrammarError
 
 TABLE = yaml.safe_load((files("rastrum_grammars") / "music/instruments.yaml").read_text("utf-8"))
 INSTRUMENTS = Instruments({"music/instruments.yaml": TABLE})

@@ -4,9 +4,9 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rastrum.music.instruments import Instruments
-from rastrum.music.model import Clef
-from rastrum.music.parts import StaffFacts, assign_parts
+from rastrum.model.score import Clef
+from rastrum.music.parts.assignment import StaffFacts, assign_parts
+from rastrum.music.parts.instruments import Instruments
 
 INSTRUMENTS = Instruments(
     {"music": yaml.safe_load((files("rastrum_grammars") / "music/instruments.yaml").read_text("utf-8"))}

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import rastrum
 from rastrum.cli import app
-from rastrum.page import WarpedReading
+from rastrum.page.task import WarpedReading
 from rastrum_primitives.pages import load_page
 
 

@@ -6,7 +6,7 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from rastrum.errors import RastrumError
+from rastrum.support.errors import RastrumError
 
 
 def positive(text: str) -> int:

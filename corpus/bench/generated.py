@@ -13,7 +13,7 @@ from corpus.bench.pieces import Piece
 from corpus.bench.scanning import Scanner, engrave
 from corpus.compose import compose
 from rastrum.export.musicxml import compress
-from rastrum.files import write_atomically
+from rastrum.support.files import write_atomically
 
 FONTS = ("Leipzig", "Bravura", "Leland", "Gootville")
 _STAVES = (1, 2, 3, 4, 6, 8)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from rastrum.errors import InputError
+from rastrum.support.errors import InputError
 
 QUARTER = 96  # ticks; times are rounded to them, as files round their tuplets differently
 MARKS = ("tie", "slur", "articulation", "ornament", "dynamic", "grace", "lyric")

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from corpus.bench.pieces import Piece
-from rastrum.errors import UsageError
+from rastrum.support.errors import UsageError
 
 LEVELS = ("AllObjects", "DecoratedNotesAndRests", "NotesAndRests")  # the first is musicdiff's default
 TIME_LIMIT = 20  # CPU-seconds a piece

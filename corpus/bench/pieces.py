@@ -9,7 +9,7 @@ from typing import Any
 
 from corpus.bench.notation import Measure, read_measures
 from corpus.bench.pairing import Pairing, pair_up
-from rastrum.errors import InputError, UsageError
+from rastrum.support.errors import InputError, UsageError
 
 TRUTH = ".truth.mxl"
 

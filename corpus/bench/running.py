@@ -18,14 +18,14 @@ from corpus.bench.pieces import Piece, load_record
 from corpus.bench.variants import VARIANTS, dialect
 from rastrum.api import TIME_LIMIT, Result
 from rastrum.batch.finish import page_errors
+from rastrum.batch.inputs import Book, find_books
 from rastrum.batch.jobs import Failure, Packer
 from rastrum.batch.pool import LocalPool
-from rastrum.errors import InputError
-from rastrum.files import write_atomically, writing
 from rastrum.grammar import Grammar
-from rastrum.inputs import Book, find_books
-from rastrum.page import PageTask, failed_page, read_page
-from rastrum.reading import PageReading
+from rastrum.model.reading import PageReading
+from rastrum.page.task import PageTask, failed_page, read_page
+from rastrum.support.errors import InputError
+from rastrum.support.files import write_atomically, writing
 
 PIECE_LIMIT = 3600.0  # seconds by the clock, after which a worker counts as hung
 _pieces_begun = count()

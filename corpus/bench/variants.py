@@ -9,9 +9,9 @@ from typing import Any
 
 import yaml
 
-from rastrum.errors import GrammarError
 from rastrum.grammar import Grammar
-from rastrum.loading.folders import Folder
+from rastrum.grammar.folders import Folder
+from rastrum.support.errors import GrammarError
 
 _ENTRY, _SETTINGS = "variant.grammar", "settings.yaml"
 

@@ -10,16 +10,16 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rastrum.errors import InputError, OutputError, UsageError
-from rastrum.files import write_atomically
-from rastrum.findings import Finding, PageSummary
+from rastrum.model.findings import Finding, PageSummary
+from rastrum.support.errors import InputError, OutputError, UsageError
+from rastrum.support.files import write_atomically
 
 if TYPE_CHECKING:
     import music21
 
     from rastrum.batch.dispatch import Reader
-    from rastrum.inputs import Book
-    from rastrum.reading import Joined, PageReading
+    from rastrum.batch.inputs import Book
+    from rastrum.model.reading import Joined, PageReading
 
 PathName = str | os.PathLike[str]
 
@@ -95,9 +95,9 @@ def read(
     """
     from rastrum.batch.dispatch import Reader
     from rastrum.batch.finish import page_errors
+    from rastrum.batch.inputs import find_books, parse_pages
     from rastrum.grammar import load_grammar
-    from rastrum.hints import load_hints
-    from rastrum.inputs import find_books, parse_pages
+    from rastrum.model.hints import load_hints
     from rastrum.music.join import join
 
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(item) for item in path]

@@ -9,7 +9,7 @@ from pathlib import Path
 from PIL import Image
 
 from rastrum.batch.jobs import Failure
-from rastrum.reading import PageReading
+from rastrum.model.reading import PageReading
 from rastrum_primitives.pages import load_page
 
 RAISES, DIES, HANGS, WAITS = 91, 92, 93, 94

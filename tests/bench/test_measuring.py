@@ -8,9 +8,9 @@ from corpus.bench.running import load_cost, read_piece, variant_folder
 from corpus.bench.scoring import Tally, score
 from corpus.bench.sharing import shared_primitives
 from corpus.bench.variants import dialect
-from rastrum.errors import InputError
 from rastrum.grammar import load_grammar
 from rastrum.parser.elements import Segment
+from rastrum.support.errors import InputError
 from rastrum_primitives import scan
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction as F
 
 from lxml import etree
 
-from rastrum.music.model import (
+from rastrum.model.score import (
     Bar,
     Clef,
     ClefChange,

@@ -5,7 +5,7 @@ from music21.midi import ChannelVoiceMessages, MidiFile
 from sample_scores import faulty_score, note, rare_score, tune
 
 from rastrum.export import render
-from rastrum.music.model import Direction, Lyric, Mark, Measure, Part
+from rastrum.model.score import Direction, Lyric, Mark, Measure, Part
 
 
 def tracks(score):

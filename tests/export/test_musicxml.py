@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from lxml import etree
 from sample_scores import KEYS, end, faulty_score, note, notes_in, notes_of, rare_score, tune
 
-from rastrum.errors import UsageError
 from rastrum.export import SUFFIXES, render
-from rastrum.findings import Finding
-from rastrum.music.model import Direction, Key, Lyric, Mark, Measure, Part, Score
+from rastrum.model.findings import Finding
+from rastrum.model.score import Direction, Key, Lyric, Mark, Measure, Part, Score
+from rastrum.support.errors import UsageError
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=40)
 

@@ -11,7 +11,7 @@ from lxml import etree
 from sample_scores import faulty_score, note, notes_in, notes_of, rare_score, tune
 
 from rastrum.export import render, to_music21
-from rastrum.music.model import Score
+from rastrum.model.score import Score
 
 SCORES = {"rare": rare_score(), **{f"seed {seed}": faulty_score(seed) for seed in range(6)}}
 needs_musescore = pytest.mark.skipif(not shutil.which("musescore3"), reason="MuseScore 3 is not installed")

@@ -3,7 +3,7 @@
 from textwrap import dedent
 
 from rastrum.grammar import Grammar
-from rastrum.loading.folders import Folder
+from rastrum.grammar.folders import Folder
 from rastrum.parser.elements import Segment, Symbol
 from rastrum.parser.page import parse
 from rastrum.parser.search import Limits

@@ -9,10 +9,9 @@ from handmade import Page
 from typer.testing import CliRunner
 
 from rastrum.cli import app
-from rastrum.grammar import SUBJECTS, Grammar
+from rastrum.grammar import SUBJECTS, Grammar, tables
+from rastrum.grammar.folders import Folder
 from rastrum.language.functions import FUNCTIONS
-from rastrum.loading import tables
-from rastrum.loading.folders import Folder
 from rastrum.parser.page import parse
 from rastrum.parser.search import Limits
 from rastrum.parser.terminals import MEASURES

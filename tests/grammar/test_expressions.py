@@ -6,8 +6,8 @@ import pytest
 from handmade import Page, across, read, run
 
 import rastrum
-from rastrum.errors import GrammarError
 from rastrum.language.values import words
+from rastrum.support.errors import GrammarError
 
 VALUES = {
     "1 + 2 * 3 - 4 / 8": 6.5,

@@ -9,13 +9,13 @@ from handmade import SETTINGS, VOCABULARY, Page, grammar_of, sign, upright
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rastrum.errors import GrammarError
 from rastrum.grammar import load_grammar
-from rastrum.loading.folders import built_in_names
+from rastrum.grammar.folders import built_in_names
 from rastrum.parser.elements import Component, Text
 from rastrum.parser.page import parse
 from rastrum.parser.search import Limits
 from rastrum.parser.terminals import MEASURES
+from rastrum.support.errors import GrammarError
 
 OK = "page ::= symbol(disc)\n"
 STROKE, SIGN = SETTINGS + "  third: ", VOCABULARY + "  moon: "

@@ -5,15 +5,15 @@ from handmade import Page, across, grammar_of, sign
 from PIL import Image
 from typer.testing import CliRunner
 
+from rastrum.authoring.cases import load_cases, run_case
+from rastrum.authoring.snippets import from_abc
 from rastrum.cli import app
 from rastrum.grammar import load_grammar
-from rastrum.loading.folders import built_in_names
+from rastrum.grammar.folders import built_in_names
 from rastrum.parser.page import parse
 from rastrum.parser.search import Limits
 from rastrum.parser.trace import TracedMatchers
 from rastrum.parser.tree import to_data
-from rastrum.tools.cases import load_cases, run_case
-from rastrum.tools.snippets import from_abc
 
 CASES = [(name, case) for name in built_in_names() for case in load_cases(load_grammar(name))]
 

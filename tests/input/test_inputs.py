@@ -1,8 +1,8 @@
 import pytest
 from PIL import Image
 
-from rastrum.errors import UsageError
-from rastrum.inputs import find_books, parse_pages
+from rastrum.batch.inputs import find_books, parse_pages
+from rastrum.support.errors import UsageError
 
 
 def make(folder, *names, pages=1):

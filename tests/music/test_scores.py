@@ -7,12 +7,12 @@ import pytest
 
 import rastrum
 from rastrum.api import TIME_LIMIT
+from rastrum.authoring.snippets import from_abc, from_file
 from rastrum.grammar import load_grammar
-from rastrum.hints import Hints, SignHint
+from rastrum.model.hints import Hints, SignHint
+from rastrum.model.score import Clef, Key, Time
 from rastrum.music.join import join
-from rastrum.music.model import Clef, Key, Time
-from rastrum.page import PageTask, read_page
-from rastrum.tools.snippets import from_abc, from_file
+from rastrum.page.task import PageTask, read_page
 
 TUNE = "G3/2 ^F/ A/B/ c | _B2 A G | c d e f | g4 |]"
 

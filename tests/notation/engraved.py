@@ -6,7 +6,7 @@ from rastrum.api import TIME_LIMIT
 from rastrum.export.mei import verovio_toolkit
 from rastrum.grammar import load_grammar
 from rastrum.music.join import join
-from rastrum.page import PageTask, read_page
+from rastrum.page.task import PageTask, read_page
 
 
 def notes(text):

@@ -6,7 +6,7 @@ import pytest
 from engraved import bar, engrave, events, joined, notes, parse
 
 from rastrum.grammar import load_grammar
-from rastrum.music.lyrics import _breaks
+from rastrum.music.marks.lyrics import _breaks
 from rastrum.music.rules import Rules
 
 

@@ -11,9 +11,9 @@ import lxml.html
 import pytest
 from PIL import Image
 
-from rastrum.findings import Finding, PageSummary, SystemSummary
-from rastrum.music.model import Bar, Clef, ClefChange, Event, Key, Lyric, Measure, Note, Part, Pitch, Score, Time
-from rastrum.reading import Joined, PageReading
+from rastrum.model.findings import Finding, PageSummary, SystemSummary
+from rastrum.model.reading import Joined, PageReading
+from rastrum.model.score import Bar, Clef, ClefChange, Event, Key, Lyric, Measure, Note, Part, Pitch, Score, Time
 from rastrum.report import finding_lines, html_report, json_report
 from rastrum.report.engraving import Engraver
 

@@ -4,7 +4,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from rastrum.grammar import load_grammar
-from rastrum.recognition import recognise
+from rastrum.page.recognition import recognise
 from rastrum_primitives.glyphs import draw_glyph
 from rastrum_primitives.scan import FINE, Scan
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from rastrum.evidence import PageEvidence
+from rastrum.page.evidence.gathering import PageEvidence
+from rastrum.page.recognition import recognise
 from rastrum.parser.elements import Component
-from rastrum.recognition import recognise
 from signs.drawn_music import Sheet, accidentals, bars_of, dialect
 
 

@@ -6,11 +6,11 @@ import typer
 from PIL import Image
 from typer.testing import CliRunner
 
+from rastrum.authoring.learning import learn
+from rastrum.authoring.yaml_edits import appended
 from rastrum.cli.learn import learn as command
 from rastrum.grammar import load_grammar
-from rastrum.learning import learn
-from rastrum.recognition import recognise
-from rastrum.yaml_edits import appended
+from rastrum.page.recognition import recognise
 from rastrum_primitives.scan import FINE
 from signs.drawn_music import Sheet, dialect
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from rastrum.errors import GrammarError
-from rastrum.evidence import PageEvidence
 from rastrum.grammar import load_grammar
+from rastrum.page.evidence.gathering import PageEvidence
 from rastrum.parser.elements import Symbol
+from rastrum.support.errors import GrammarError
 from signs.drawn_music import Sheet, accidentals, bars_of, dialect
 
 GLYPHS = ("Flat", "BakiyeFlat", "QuarterToneFlatStein", "Sharp", "QuarterToneSharpStein", "Natural")

@@ -19,13 +19,13 @@ from corpus.bench.scoring import Tally, score
 from corpus.bench.sharing import shared_primitives
 from corpus.bench.variants import dialect
 from rastrum.api import TIME_LIMIT
-from rastrum.errors import InputError
-from rastrum.evidence import PageEvidence
 from rastrum.export.musicxml import compress
-from rastrum.files import write_atomically
 from rastrum.grammar import Grammar
-from rastrum.masks import ovals_of
-from rastrum.page import PageTask, read_page
+from rastrum.page.evidence.gathering import PageEvidence
+from rastrum.page.evidence.masks import ovals_of
+from rastrum.page.task import PageTask, read_page
+from rastrum.support.errors import InputError
+from rastrum.support.files import write_atomically
 from rastrum_primitives import scan as scanning
 from rastrum_primitives.pages import load_page
 from rastrum_primitives.perspective import project

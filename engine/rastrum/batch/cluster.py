@@ -10,8 +10,8 @@ from typing import Any
 
 from rastrum.batch.jobs import Failure
 from rastrum.batch.pool import Crew
-from rastrum.errors import RastrumError, UsageError
-from rastrum.version import fingerprint
+from rastrum.support.errors import RastrumError, UsageError
+from rastrum.support.version import fingerprint
 
 CONNECT_SECONDS = 10
 PATIENCE = 120  # seconds without any worker, after which the run gives up

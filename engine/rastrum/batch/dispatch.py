@@ -7,12 +7,12 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from rastrum.batch.inputs import Page
 from rastrum.batch.jobs import Failure, Packer
 from rastrum.batch.pool import LocalPool, Pool
 from rastrum.batch.resume import pack_reading
-from rastrum.inputs import Page
-from rastrum.page import PageTask, failed_page, read_page
-from rastrum.reading import PageReading
+from rastrum.model.reading import PageReading
+from rastrum.page.task import PageTask, failed_page, read_page
 from rastrum_primitives.pages import PageError, extract_page
 
 if TYPE_CHECKING:

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
+from rastrum.batch.inputs import Book
 from rastrum.batch.jobs import Failure
 from rastrum.batch.outcome import Outcome
 from rastrum.batch.resume import unpack_reading
-from rastrum.inputs import Book
-from rastrum.reading import Joined, PageReading
+from rastrum.model.reading import Joined, PageReading
 
 if TYPE_CHECKING:
     from rastrum.grammar import Grammar
-    from rastrum.hints import Hints
+    from rastrum.model.hints import Hints
 
 
 @dataclass(frozen=True)

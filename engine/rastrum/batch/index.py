@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rastrum.batch.outcome import Outcome
-from rastrum.files import write_atomically
+from rastrum.support.files import write_atomically
 
 FORMAT = 1
 COLUMNS = ("name", "source", "status", "pages", "pages_read", "bars", "doubtful_bars", "open_findings", "repaired")

@@ -13,10 +13,10 @@ from dataclasses import asdict
 from pathlib import Path
 
 from rastrum.batch.outcome import Outcome
-from rastrum.files import write_atomically, writing
-from rastrum.page import WarpedReading
-from rastrum.reading import PageReading
-from rastrum.version import fingerprint
+from rastrum.model.reading import PageReading
+from rastrum.page.task import WarpedReading
+from rastrum.support.files import write_atomically, writing
+from rastrum.support.version import fingerprint
 
 FORMAT = 1
 FOLDER = ".rastrum-resume"

@@ -13,11 +13,11 @@ from rastrum.batch import resume
 from rastrum.batch.dispatch import HARD_LIMIT, Dispatcher, Reader
 from rastrum.batch.finish import Wishes, finish
 from rastrum.batch.index import write_index
+from rastrum.batch.inputs import Book
 from rastrum.batch.jobs import Failure
 from rastrum.batch.outcome import Outcome
 from rastrum.batch.pool import Pool
-from rastrum.files import write_atomically, writing
-from rastrum.inputs import Book
+from rastrum.support.files import write_atomically, writing
 
 FINISH_SECONDS = 120  # to join and write a score, on top of its pages' time limits
 

@@ -9,7 +9,7 @@ import typer
 from rastrum.cli import grammar
 from rastrum.cli.parse import parse
 from rastrum.cli.read import read
-from rastrum.version import __version__
+from rastrum.support.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(read)

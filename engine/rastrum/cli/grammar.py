@@ -10,8 +10,8 @@ from typer import Argument, Option
 
 from rastrum.cli.learn import learn
 from rastrum.cli.terminal import Status, errors_as_statuses, say
-from rastrum.errors import InputError, UsageError
-from rastrum.files import write_atomically
+from rastrum.support.errors import InputError, UsageError
+from rastrum.support.files import write_atomically
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Write, check, test and debug grammars.")
 
@@ -26,7 +26,7 @@ def new(
 ) -> None:
     """Write a working dialect, with an example and a test case."""
     with errors_as_statuses():
-        from rastrum.tools.scaffold import new_dialect
+        from rastrum.authoring.scaffold import new_dialect
 
         say((f"Wrote {path}" for path in new_dialect(folder, base)), sys.stdout)
 
@@ -35,7 +35,7 @@ def new(
 def list_grammars() -> None:
     """List the built-in grammars."""
     with errors_as_statuses():
-        from rastrum.tools.listing import built_in_grammars
+        from rastrum.authoring.listing import built_in_grammars
 
         say(built_in_grammars(), sys.stdout)
 
@@ -47,8 +47,8 @@ def show(
 ) -> None:
     """Print a rule with the file that it comes from, or all names."""
     with errors_as_statuses():
+        from rastrum.authoring import listing
         from rastrum.grammar import load_grammar
-        from rastrum.tools import listing
 
         loaded = load_grammar(grammar)
         say(listing.contents(loaded) if name is None else listing.show(loaded, name), sys.stdout)
@@ -58,7 +58,7 @@ def show(
 def check(grammar: GrammarArgument) -> None:
     """List every fault of a grammar. Exit status: 0 none, or only warnings; 2 a fault."""
     with errors_as_statuses():
-        from rastrum.tools.checking import check_grammar
+        from rastrum.authoring.checking import check_grammar
 
         say(check_grammar(grammar), sys.stdout)
 
@@ -71,8 +71,8 @@ def test(
 ) -> None:
     """Run the cases in DIR/cases. Exit status: 0 all pass; 1 a case fails; 2 a faulty grammar or case."""
     with errors_as_statuses():
+        from rastrum.authoring.cases import load_cases, run_case
         from rastrum.grammar import load_grammar
-        from rastrum.tools.cases import load_cases, run_case
 
         loaded, failed = load_grammar(grammar), 0
         cases = [case for case in load_cases(loaded) if only.casefold() in case.title.casefold()]
@@ -114,9 +114,9 @@ def explain(
             raise UsageError("give either --measure N, with --staff N if you like, or --box X,Y,W,H")
         if box is not None and not re.fullmatch(r"( *[0-9]{1,6} *,){3} *[0-9]{1,6} *", box):
             raise UsageError(f"--box: {box!r} is not four whole numbers, as in 1210,940,310,150")
+        from rastrum.authoring import explanation, picture, scenes
         from rastrum.grammar import load_grammar
         from rastrum.language.faults import nearest
-        from rastrum.tools import explanation, picture, scenes
 
         loaded = load_grammar(grammar)
         if rule is not None and rule not in loaded.program.rules:

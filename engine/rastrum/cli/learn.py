@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from rastrum.cli.terminal import errors_as_statuses, say
-from rastrum.errors import UsageError
+from rastrum.support.errors import UsageError
 
 
 def learn(
@@ -22,7 +22,7 @@ def learn(
     """Cut an example of a sign from a page, take out the staff lines, and add it to the vocabulary."""
     with errors_as_statuses():
         corners = _box(box)
-        from rastrum import learning
+        from rastrum.authoring import learning
 
         picture = learning.learn(folder, symbol, input, page, corners, kind)
         say([f"{picture}: an example of '{symbol}', entered in {folder / 'vocabulary.yaml'}"], sys.stdout)

@@ -9,7 +9,7 @@ import typer
 from typer import Argument, Option
 
 from rastrum.cli.terminal import Status, errors_as_statuses, say
-from rastrum.files import write_atomically
+from rastrum.support.files import write_atomically
 
 
 def parse(
@@ -23,9 +23,9 @@ def parse(
     Exit status: 0 all was parsed; 1 the input or a page could not be read; 2 wrong usage or a faulty grammar.
     """
     with errors_as_statuses():
+        from rastrum.authoring.trees import parse_file
+        from rastrum.batch.inputs import parse_pages
         from rastrum.grammar import load_grammar
-        from rastrum.inputs import parse_pages
-        from rastrum.tools.trees import parse_file
 
         wanted = None if pages is None else parse_pages(pages)
         data = parse_file(source, load_grammar(grammar), wanted)

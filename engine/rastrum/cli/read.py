@@ -13,7 +13,7 @@ from typer import Argument, Option
 
 from rastrum.api import TIME_LIMIT, check_limits
 from rastrum.cli.terminal import Status, errors_as_statuses, say
-from rastrum.errors import UsageError
+from rastrum.support.errors import UsageError
 
 if TYPE_CHECKING:
     from rastrum.batch.outcome import Outcome
@@ -46,10 +46,10 @@ def read(
         os.environ.update(ONE_THREAD)  # before numpy starts its threads
         from rastrum.batch.dispatch import Reader, open_pool
         from rastrum.batch.finish import Wishes
+        from rastrum.batch.inputs import find_books, parse_pages
         from rastrum.batch.run import Run
         from rastrum.grammar import load_grammar
-        from rastrum.hints import load_hints
-        from rastrum.inputs import find_books, parse_pages
+        from rastrum.model.hints import load_hints
 
         check_limits(jobs, time_limit)
         wanted = None if pages is None else parse_pages(pages)

@@ -11,7 +11,7 @@ from typing import TextIO
 
 import typer
 
-from rastrum.errors import GrammarError, RastrumError, UsageError
+from rastrum.support.errors import GrammarError, RastrumError, UsageError
 
 
 class Status(IntEnum):

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from rastrum.errors import UsageError
 from rastrum.export.mei import write_mei
 from rastrum.export.musicxml import compress, write_musicxml
 from rastrum.export.streams import to_music21
-from rastrum.findings import Finding
-from rastrum.music.model import Score
+from rastrum.model.findings import Finding
+from rastrum.model.score import Score
+from rastrum.support.errors import UsageError
 
 __all__ = ["SUFFIXES", "render", "to_music21"]
 

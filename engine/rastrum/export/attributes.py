@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 
 from rastrum.export.elements import Element, add
-from rastrum.music.model import Bar, Clef, Key, Part, Time
+from rastrum.model.score import Bar, Clef, Key, Part, Time
 
 
 def add_keys(attributes: Element, keys: Mapping[int, Key], staves: int) -> None:

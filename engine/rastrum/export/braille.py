@@ -16,7 +16,7 @@ from music21.braille import basic, lookup, translate
 from music21.braille.text import BrailleTextException
 
 from rastrum.export.streams import to_music21
-from rastrum.music.model import Score
+from rastrum.model.score import Score
 
 LINE = 40  # cells
 BLANK = "\u2800"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from rastrum.export.elements import Element, add
-from rastrum.music.model import Mark
+from rastrum.model.score import Mark
 
 MAX_OVERLAP = 16  # MusicXML numbers spans from 1 to 16
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from importlib.resources import files
 from typing import Any
 
-from rastrum.errors import OutputError
 from rastrum.export.musicxml import write_musicxml
-from rastrum.findings import Finding
-from rastrum.music.model import Score
+from rastrum.model.findings import Finding
+from rastrum.model.score import Score
+from rastrum.support.errors import OutputError
 
 
 def verovio_toolkit(**options: object) -> Any:

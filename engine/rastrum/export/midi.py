@@ -16,7 +16,7 @@ from music21.midi import ChannelVoiceMessages, DeltaTime, MetaEvents, MidiEvent,
 
 from rastrum.export.attributes import passes
 from rastrum.export.voices import ZERO, bar_lengths
-from rastrum.music.model import Bar, Measure, Part, Score
+from rastrum.model.score import Bar, Measure, Part, Score
 
 TICKS = 10080  # a quarter note; every tuplet up to 10 divides it
 MICROSECONDS_PER_QUARTER = 600_000

@@ -18,8 +18,8 @@ from rastrum.export.elements import Element, add
 from rastrum.export.marks import MarkWriter, Place
 from rastrum.export.notes import NoteWriter
 from rastrum.export.voices import SHORTEST, ZERO, Voice, bar_lengths, lay_out
-from rastrum.findings import Finding
-from rastrum.music.model import Bar, Clef, ClefChange, Direction, Key, Measure, Part, Score, Time
+from rastrum.model.findings import Finding
+from rastrum.model.score import Bar, Clef, ClefChange, Direction, Key, Measure, Part, Score, Time
 
 MARK_COLOUR = "#D55E00"  # vermilion, which stays apart from black without colour vision
 VOICES_PER_STAFF = 4

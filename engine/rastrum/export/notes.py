@@ -7,7 +7,7 @@ from fractions import Fraction
 from rastrum.export.elements import Element, add
 from rastrum.export.marks import DIRECTIONS, MarkWriter, Place
 from rastrum.export.voices import ZERO, Slot
-from rastrum.music.model import Direction, Note
+from rastrum.model.score import Direction, Note
 
 _TYPE_NAMES = ["maxima", "long", "breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th"]
 _TYPES = {Fraction(32, 2**halvings): name for halvings, name in enumerate([*_TYPE_NAMES, "256th", "512th", "1024th"])}

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from rastrum.export.musicxml import write_musicxml
-from rastrum.music.model import Score
+from rastrum.model.score import Score
 
 if TYPE_CHECKING:
     import music21

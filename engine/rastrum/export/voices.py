@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import groupby, pairwise
 
-from rastrum.music.model import Bar, Event, Mark, Measure, Score
+from rastrum.model.score import Bar, Event, Mark, Measure, Score
 
 ZERO = Fraction(0)
 SHORTEST = Fraction(1, 32)  # a 128th, the shortest value that MuseScore 3 has

@@ -6,8 +6,8 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from rastrum.errors import GrammarError
 from rastrum.language.limits import MAX_FAULTS
+from rastrum.support.errors import GrammarError
 
 _WIDEST = 160  # characters of a line that are shown
 

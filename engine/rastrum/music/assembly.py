@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from rastrum.music.model import Bar, Clef, ClefChange, Key, Measure, Part, Score
+from rastrum.model.score import Bar, Clef, ClefChange, Key, Measure, Part, Score
 from rastrum.music.systems import Cell, Column, Home
 
 

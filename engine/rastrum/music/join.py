@@ -7,32 +7,32 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
-from rastrum.errors import GrammarError, UsageError
-from rastrum.findings import PageSummary, SystemSummary
 from rastrum.grammar import Grammar
-from rastrum.hints import Hints, hint_line
+from rastrum.model.findings import PageSummary, SystemSummary
+from rastrum.model.hints import Hints, hint_line
+from rastrum.model.reading import Joined, PageReading
+from rastrum.model.score import Score
 from rastrum.music.assembly import build_score, number_columns
-from rastrum.music.barring import mend_bar_lines
-from rastrum.music.checks import page_findings, run_checks
-from rastrum.music.clefs import assign_clefs
-from rastrum.music.doubts import Doubt
-from rastrum.music.events import write_events
-from rastrum.music.facts import staff_facts
-from rastrum.music.instruments import Instruments
-from rastrum.music.items import gather_items
-from rastrum.music.keys import assign_keys, read_signatures
-from rastrum.music.mark_subjects import numbering_subjects, tie_subjects
-from rastrum.music.marks import add_endings, add_marks, add_titles
-from rastrum.music.metre import assign_times
-from rastrum.music.model import Score
-from rastrum.music.parts import assign_parts
-from rastrum.music.pitches import spell
+from rastrum.music.checks.mark_subjects import numbering_subjects, tie_subjects
+from rastrum.music.checks.subjects import bar_subjects, heading_subjects, ink_subjects, system_subjects
+from rastrum.music.checks.verdicts import page_findings, run_checks
+from rastrum.music.headings.clefs import assign_clefs
+from rastrum.music.headings.doubts import Doubt
+from rastrum.music.headings.keys import assign_keys, read_signatures
+from rastrum.music.headings.pitches import spell
+from rastrum.music.marks.placing import add_endings, add_marks, add_titles
+from rastrum.music.parts.assignment import assign_parts
+from rastrum.music.parts.facts import staff_facts
+from rastrum.music.parts.instruments import Instruments
+from rastrum.music.rhythm.barring import mend_bar_lines
+from rastrum.music.rhythm.events import write_events
+from rastrum.music.rhythm.items import gather_items
+from rastrum.music.rhythm.metre import assign_times
+from rastrum.music.rhythm.steps import read_alone, settle
 from rastrum.music.rules import Rules
-from rastrum.music.steps import read_alone, settle
-from rastrum.music.subjects import bar_subjects, heading_subjects, ink_subjects, system_subjects
 from rastrum.music.systems import Cell, Home, System, read_systems
 from rastrum.parser.search import explain
-from rastrum.reading import Joined, PageReading
+from rastrum.support.errors import GrammarError, UsageError
 
 
 def join(readings: Sequence[PageReading], grammar: Grammar, hints: Hints | None = None) -> Joined:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from rastrum.errors import GrammarError
 from rastrum.grammar import Grammar
+from rastrum.support.errors import GrammarError
 
 
 class Rules:

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from rastrum.findings import Box
-from rastrum.music.model import Clef, Direction, Event, Key, Note, Time
+from rastrum.model.findings import Box
+from rastrum.model.reading import PageReading
+from rastrum.model.score import Clef, Direction, Event, Key, Note, Time
+from rastrum.music.rhythm.voices import Item, Solution
 from rastrum.music.rules import Rules
-from rastrum.music.voices import Item, Solution
 from rastrum.parser.tree import from_data
-from rastrum.reading import PageReading
 
 Home = tuple[int, int]  # a part's index, and one of its staves from 1
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Any
 
-from rastrum.errors import GrammarError
 from rastrum.language.values import Node, Zone
 from rastrum.parser.elements import Element, Reading, Segment
 from rastrum.parser.search import Goal
+from rastrum.support.errors import GrammarError
 
 _PLACE = ("id", "x", "y", "left", "top", "right", "bottom", "width", "height")
 _SYMBOL = (*_PLACE, "name", "belief", "hypotheses")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from dataclasses import asdict
 
-from rastrum.reading import Joined
+from rastrum.model.reading import Joined
 from rastrum.report.items import ranked
 
 FORMAT = 1

@@ -13,7 +13,7 @@ from lxml import etree
 from rastrum.export.elements import Element
 from rastrum.export.mei import verovio_toolkit
 from rastrum.export.musicxml import write_musicxml
-from rastrum.music.model import Clef, ClefChange, Key, Measure, Part, Score
+from rastrum.model.score import Clef, ClefChange, Key, Measure, Part, Score
 
 _OPTIONS = {
     "breaks": "none",

@@ -15,8 +15,8 @@ from typing import Any
 
 import jinja2
 
-from rastrum.findings import Finding
-from rastrum.reading import Joined, PageReading
+from rastrum.model.findings import Finding
+from rastrum.model.reading import Joined, PageReading
 from rastrum.report.engraving import Engraver
 from rastrum.report.items import grouped, printable
 

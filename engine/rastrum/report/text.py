@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from rastrum.findings import Finding
+from rastrum.model.findings import Finding
 from rastrum.report.items import grouped, printable
 
 

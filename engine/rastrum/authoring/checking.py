@@ -1,0 +1,46 @@
+"""The whole of a grammar checked, with the parts that reading would only come upon later."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from rastrum.authoring.cases import load_cases
+from rastrum.grammar import Grammar, load_grammar
+from rastrum.language.faults import Faults, nearest
+from rastrum.music.parts.instruments import Instruments
+from rastrum.page.evidence.prototypes import prototypes_of
+from rastrum.support.errors import GrammarError
+from rastrum_primitives.glyphs import glyph_names
+
+
+def check_grammar(name: str) -> list[str]:
+    """The warnings and a summary. A GrammarError lists the faults."""
+    grammar = load_grammar(name)
+    loaders: list[Callable[[], object]] = [lambda: load_cases(grammar)]
+    if grammar.settings.get("shape", {}).get("use"):
+        loaders.append(lambda: _check_shapes(grammar))
+    if any(folder.get("instruments.yaml") for folder in grammar.folders):
+        loaders.append(lambda: Instruments(grammar.tables("instruments.yaml")))
+    faults, warnings = [], [line for warning in grammar.warnings for line in str(warning).split("\n")]
+    for load in loaders:
+        try:
+            load()
+        except GrammarError as error:
+            faults.append(str(error))
+    if faults:
+        raise GrammarError("\n".join(faults + warnings))
+    program = grammar.program
+    sizes = f"{len(program.rules)} rules, {len(program.checks)} checks and {len(grammar.signs)} signs"
+    return [*warnings, f"{name}: no faults in {sizes}"]
+
+
+def _check_shapes(grammar: Grammar) -> None:
+    faults, known = Faults(), set(glyph_names())
+    for name, entry in grammar.signs.items():
+        glyphs = entry.get("glyph", [])
+        for glyph in ({glyphs} if isinstance(glyphs, str) else set(glyphs)) - known:
+            suggestion = nearest(glyph, known, "give the sign 'examples' instead")
+            faults.add(grammar.places[name], f"no font has the glyph '{glyph}'", suggestion)
+    if faults.faults:
+        raise GrammarError(str(faults))
+    prototypes_of(grammar)

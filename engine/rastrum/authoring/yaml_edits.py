@@ -1,0 +1,88 @@
+"""Adding to a user's YAML file without touching its comments, layout, line ends or encoding."""
+
+from __future__ import annotations
+
+import codecs
+import json
+from typing import Any
+
+import yaml
+
+from rastrum.support.textfiles import TextFileError, decode, load_yaml
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+    b"": "utf-8",
+}
+
+
+def appended(data: bytes, name: str, keys: list[str], value: str | list[str]) -> bytes:
+    """The file with a value under a path of keys. A list is added to the list that is there."""
+    text = decode(data, name).rstrip("\n") + "\n"
+    load_yaml(text, name)
+    try:
+        text = _edited(text, yaml.compose(text.replace("\t", " "), yaml.SafeLoader), keys, value)
+        found = load_yaml(text, name)
+        for key in keys:
+            found = found[key]
+        done = found[-len(value) :] == value
+    except (yaml.YAMLError, TextFileError, LookupError, TypeError):
+        done = False
+    if not done:
+        raise TextFileError(name, 1, f"its layout leaves no place for '{'.'.join(keys)}'; write one entry a line")
+    mark = next(mark for mark in _MARKS if data.startswith(mark))
+    windows = "\r\n".encode(_MARKS[mark]) in data
+    return mark + (text.replace("\n", "\r\n") if windows else text).encode(_MARKS[mark])
+
+
+def _edited(text: str, node: Any, keys: list[str], value: str | list[str]) -> str:
+    if isinstance(node, yaml.MappingNode) and keys:
+        for key, child in node.value:
+            if key.value == keys[0]:
+                return _edited(text, child, keys[1:], value)
+        if keys[1:] and not node.flow_style and not node.start_mark.column:
+            return _added(text, node, f"{keys[0]}:\n  {_entry(keys[1:], value)}")
+        return _added(text, node, _entry(keys, value))
+    if isinstance(node, yaml.SequenceNode) and not keys:
+        return _added(text, node, ("" if node.flow_style else "- ") + ", ".join(map(_scalar, value)))
+    if not isinstance(node, yaml.ScalarNode):
+        raise TypeError(node)
+    start, end = node.start_mark.index, node.end_mark.index
+    if keys and start == end:  # a key with nothing under it
+        line_start, line_end = text.rfind("\n", 0, start) + 1, text.index("\n", start)
+        line = text[line_start:line_end]
+        indent = line[: len(line) - len(line.lstrip())]
+        return f"{text[:line_end]}\n{indent}  {_entry(keys, value)}{text[line_end:]}"
+    if keys or isinstance(value, str):
+        raise TypeError(node)
+    return text[:start] + " " * (start == end) + _scalar([node.value, *value] if node.value else value) + text[end:]
+
+
+def _added(text: str, node: Any, item: str) -> str:
+    """An item after the last one of a mapping or a list."""
+    if node.flow_style:
+        end = _end(node.value[-1]) if node.value else node.end_mark.index - 1
+        return text[:end] + ", " * bool(node.value) + item + text[end:]
+    end, start = text.index("\n", _end(node)), node.start_mark.index
+    return f"{text[:end]}\n{text[text.rfind(chr(10), 0, start) + 1 : start]}{item}{text[end:]}"
+
+
+def _end(node: Any) -> int:
+    """Where the last value in a node ends. A block's own end lies beyond the comments that follow it."""
+    if isinstance(node, tuple):
+        return _end(node[1])
+    return int(node.end_mark.index) if isinstance(node, yaml.ScalarNode) or node.flow_style else _end(node.value[-1])
+
+
+def _entry(keys: list[str], value: str | list[str]) -> str:
+    return f"{keys[0]}: {{{_entry(keys[1:], value)}}}" if keys[1:] else f"{keys[0]}: {_scalar(value)}"
+
+
+def _scalar(value: str | list[str]) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_scalar, value))}]"
+    return value if all(letter.isalnum() or letter in "_-./" for letter in value) else json.dumps(value)

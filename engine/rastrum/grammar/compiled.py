@@ -1,0 +1,113 @@
+"""A grammar folder, with all that it imports, loaded and compiled."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+from rastrum.grammar.folders import Folder, built_in, built_in_names, find_folder
+from rastrum.grammar.imports import Imports
+from rastrum.grammar.tables import Tables, load_table
+from rastrum.language.compiler import Known, compile_program
+from rastrum.language.definitions import collect
+from rastrum.language.faults import Faults, Place, nearest
+from rastrum.language.values import Node
+from rastrum.parser.patterns import Matchers
+from rastrum.parser.terminals import MEASURES
+from rastrum.support.errors import GrammarError
+
+SUBJECTS = ("bar", "note", "ink", "heading", "staff", "metre", "tie", "numbering")  # what `music` offers to checks
+
+
+class Grammar:
+    def __init__(self, root: Folder, without: tuple[str, ...] = ()) -> None:
+        self.root, self.without = root, without
+        faults = Faults()
+        imports = Imports(root, faults)
+        self.folders = imports.folders  # what is imported comes first
+        self.definitions = collect(imports.statements, faults)
+        words = {word for statement in imports.statements for word in re.findall(r"#.*|\w+", statement.text)}
+        tables = Tables(self.folders, words, faults)
+        self.settings, self.signs, self.places = tables.settings, tables.signs, tables.places
+        self.program = compile_program(self.definitions, self._known(tables), faults)
+        if not self.program.start and not faults.incomplete and "start" not in faults.unread:
+            suggestion = "write 'import music' for a dialect, or 'start RULE' for a grammar of your own"
+            faults.add(Place(f"{root.name}/{root.entry}"), "no rule is the first", suggestion)
+        if faults.faults:
+            raise GrammarError(str(faults))
+        self._warn_of_unused_signs(words, faults)
+        self.warnings = sorted(faults.warnings)
+        for name in set(without) - set(self.program.rules):
+            suggestion = nearest(name, self.program.rules, "see 'rastrum grammar show'")
+            raise GrammarError(f"{root.name}: there is no rule '{name}' to leave out; {suggestion}")
+        self.matchers = Matchers(self.program, without)
+
+    def _known(self, tables: Tables) -> Known:
+        entries = {name: Node("Sign", {"name": name, **entry}) for name, entry in self.signs.items()}
+
+        def sign(name: str) -> Node:
+            if name not in entries:
+                raise ValueError(f"there is no sign '{name}'")
+            return entries[name]
+
+        keys = {key for entry in self.signs.values() for key, value in entry.items() if isinstance(value, int | float)}
+        return Known(
+            strokes=self.settings["strokes"],
+            signs={*self.signs, *(entry["kind"] for entry in self.signs.values())},
+            subjects=SUBJECTS,
+            measures=MEASURES | {"symbol": (*MEASURES["symbol"], *tables.traits, *keys)},
+            functions={"sign": sign},
+        )
+
+    def _warn_of_unused_signs(self, words: set[str], faults: Faults) -> None:
+        for name, entry in self.signs.items():
+            own = self.places[name].file == f"{self.root.name}/vocabulary.yaml" and len(self.folders) > 1
+            if own and not {name, entry["kind"]} & words:
+                kinds = {other["kind"] for other in self.signs.values()} & words
+                suggestion = nearest(entry["kind"], kinds, f"write a rule with symbol({entry['kind']})", 0.75)
+                faults.warn(self.places[name], f"no rule looks for the sign '{name}' or its kind", suggestion)
+
+    def matchers_without(self, rules: Sequence[str]) -> Matchers:
+        return Matchers(self.program, {*self.without, *rules})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        by_name = self.root.name in built_in_names() and self.root is built_in(self.root.name)
+        return _compiled, (self.root.name if by_name else self.root, self.without)
+
+    @cached_property
+    def digest(self) -> str:
+        digest = hashlib.sha256(repr((self.root.entry, self.without)).encode())
+        for name, data in (file for folder in self.folders for file in folder.files):
+            digest.update(name.encode(errors="replace") + data)
+        return digest.hexdigest()
+
+    def file(self, name: str) -> bytes:
+        """A file that the settings or the vocabulary name; a dialect's hides that of the grammar it imports."""
+        for folder in reversed(self.folders):
+            if (data := folder.get(name)) is not None:
+                return data
+        raise GrammarError(f"{self.root.name}: the file '{name}' is not in the grammar's folder")
+
+    def tables(self, file: str) -> dict[str, dict[str, Any]]:
+        """The YAML files of this name by their paths, from the first imported grammar to the dialect."""
+        faults = Faults()
+        tables = {f"{folder.name}/{file}": load_table(folder, file, faults) for folder in self.folders}
+        if faults.faults:
+            raise GrammarError(str(faults))
+        return {path: table for path, table in tables.items() if table is not None}
+
+
+@lru_cache(maxsize=4)
+def _compiled(root: Folder | str, without: tuple[str, ...]) -> Grammar:
+    return Grammar(built_in(root) if isinstance(root, str) else root, without)
+
+
+def load_grammar(name_or_path: str | Path = "music", without: Sequence[str] = ()) -> Grammar:
+    """A built-in grammar by its name, or a user's by its folder or its first file."""
+    if isinstance(name_or_path, str) and name_or_path in built_in_names():
+        return _compiled(name_or_path, tuple(without))
+    return _compiled(find_folder(Path(name_or_path)), tuple(without))

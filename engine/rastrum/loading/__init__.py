@@ -1,1 +1,0 @@
-"""From a folder to the statements and tables of a grammar."""

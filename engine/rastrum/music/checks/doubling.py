@@ -1,0 +1,34 @@
+"""Staves that double each other at the unison or octave, and the one note in which they part."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from fractions import Fraction
+
+from rastrum.model.score import Note, Score
+from rastrum.music.systems import Column
+
+_FEWEST = 4  # notes in common, below which a likeness is chance
+
+
+def departures(column: Column, score: Score) -> dict[int, tuple[float, int, int]]:
+    """By a note's identity: the semitones to the note of its doublers, how many they are, and how many side with it."""
+    lines: dict[tuple[Fraction, ...], list[tuple[list[Note], list[float]]]] = defaultdict(list)
+    for cell in column.cells:
+        events = [event for event in cell.events.values() if event.notes and event.duration and event.voice == 1]
+        notes, semitones = [event.notes[-1] for event in events], score.parts[cell.homes[0][0]].transposition[1]
+        if len(events) > _FEWEST:
+            lines[tuple(event.onset for event in events)].append((notes, [n.pitch.midi + semitones for n in notes]))
+    found = {}
+    for alike in lines.values():
+        for notes, own in alike:
+            against: Counter[tuple[int, float]] = Counter()
+            siding = -1
+            for _, other in alike:
+                steps = [(b - a + 6) % 12 - 6 for a, b in zip(own, other, strict=True)]
+                odd = [(index, step) for index, step in enumerate(steps) if step]
+                siding += not odd
+                against.update(odd if len(odd) == 1 else [])
+            for (index, step), count in against.items():
+                found[id(notes[index])] = step, count, siding
+    return found

@@ -1,0 +1,169 @@
+"""What the grammar's checks are about. The fields given here are all that a check can read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rastrum.language.program import Verdict
+from rastrum.language.values import Node
+from rastrum.model.findings import Finding
+from rastrum.model.hints import SignHint, hint_line
+from rastrum.model.score import Key, Score
+from rastrum.music.checks.doubling import departures
+from rastrum.music.headings.doubts import Doubt
+from rastrum.music.rhythm.repairs import beats, describe, proposals, was_repaired
+from rastrum.music.rhythm.voices import QUARTER
+from rastrum.music.rules import Rules
+from rastrum.music.systems import Cell, Column, System, Written
+
+
+@dataclass
+class Subject:
+    kind: str
+    cells: list[Cell]  # a verdict is reported for each
+    fields: Node
+    hint: SignHint | None = None
+
+    def finding(self, check: str, verdict: Verdict, cell: Cell, score: Score) -> Finding:
+        part, staff = score.parts[cell.homes[0][0]], cell.homes[0][1]
+        name = f"{part.name}, staff {staff}" if part.staves > 1 else part.name
+        first = self.cells[0].place()
+        cause = (
+            f"{check} at page {first['page']}, measure {first['measure']}, {first['part']}" if self.cells[1:] else None
+        )
+        finding = Finding(
+            check=check,
+            message=f"{name}, bar {score.bars[cell.column.position].number}: {verdict.message}",
+            proposals=verdict.proposals,
+            doubt=round(min(max(verdict.doubt, 0), 1), 3),
+            cause=verdict.cause or cause,
+            hint=hint_line(self.hint) if self.hint else None,
+            **cell.place(),
+        )
+        if check != "repair":
+            return finding
+        return replace(finding, status="repaired", before=describe(cell.first_reading), after=describe(cell.solution))
+
+
+def bar_subjects(column: Column, score: Score, rules: Rules) -> Iterator[Subject]:
+    departed = departures(column, score)
+    for cell in column.cells:
+        yield Subject("bar", [cell], _bar(cell, score, rules))
+        for written in cell.written:
+            yield Subject("note", [cell], _note(written, score, departed.get(id(written.note), (0, 0, 0))))
+
+
+def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
+    column, solution, length = cell.column, cell.solution, int(cell.column.length * QUARTER)
+    complete, first = solution.fills(length), cell.first_reading
+    failing = first if complete else solution
+    last = max(solution.placements, key=lambda p: p.onset + p.duration, default=None)
+    timed = [p for p in solution.placements if p.duration]
+    filled = failing.length - sum(end - start for start, end in failing.holes)
+    fields = {
+        "time": str(column.time),
+        "needs": beats(length, column.time),
+        "beats": beats(filled, column.time),
+        "voice": cell.events[last.item].voice if last and last.item in cell.events else 1,
+        "voices": len({p.voice for p in timed}),
+        "complete": complete,
+        "empty": not cell.events and not any(signs.repeat or signs.resting for signs in cell.signs),
+        "short": column.length < column.time.length,
+        "broken_tuplet": solution.broken_tuplet,
+        "proposals": [] if failing.fills(length) else proposals(cell, failing, rules),
+        "first_complete": first.fills(length),
+        "dearest": max((p.option.cost for p in solution.placements), default=0),
+        "changes": [
+            Node("change", {"event": p.item.node, "value": p.option.value / QUARTER}) for p in timed if p.option.cost
+        ],
+        "unnumbered": any(p.ratio for p in timed)
+        and not any(p.ratio for p in first.placements)
+        and not cell.tuplets_about,
+        "misalignment": cell.misalignment,
+        "margin": min(solution.margin, 99),
+        "cost": solution.cost,
+        "repaired": was_repaired(cell),
+        "gaps": _gaps(cell, length),
+        "tuplets": sum(bool(p.ratio) for p in timed),
+        "notes": len(cell.written),
+        "pitches": [max(n.pitch.midi for n in event.notes) for event in cell.events.values() if event.notes],
+        "part": score.parts[cell.homes[0][0]].name,
+        "line_here": column.node.closing.crossed[cell.staff] if column.node.closing.crossed else 1,
+        "bar_line": column.bar_line,
+    }
+    return Node("bar", fields)
+
+
+def _gaps(cell: Cell, length: int) -> int:
+    """How many voices leave part of the bar unaccounted for."""
+    filled: dict[int, int] = {}
+    for p in cell.solution.placements:
+        if p.duration:
+            filled[p.voice] = filled.get(p.voice, 0) + p.duration
+    return sum(ticks < length for ticks in filled.values())
+
+
+def _note(written: Written, score: Score, departure: tuple[float, int, int]) -> Node:
+    node, pitch = written.node, written.note.pitch
+    home = next(home for home in node.homes if home.staff == written.cell.staff)
+    lowest, highest = score.parts[written.cell.homes[0][0]].compass or (0, 127)
+    fields = {"pitch": str(pitch), "midi": pitch.midi, "lowest": lowest, "highest": highest, "head": node}
+    fields |= {"chord": written.item.node, "home": home, "unpitched": written.note.unpitched}
+    fields |= dict(zip(("departure", "doublers", "siding"), departure, strict=True))
+    return Node("note", fields | {"printed": written.note.accidental})
+
+
+def ink_subjects(system: System) -> Iterator[Subject]:
+    for ink in system.node.unclaimed:
+        column = next((c for c in system.columns if ink.x < c.node.closing.x), system.columns[-1])
+        box = ",".join(map(str, system.reading.box(ink.left - 0.2, ink.top - 0.2, ink.right + 0.2, ink.bottom + 0.2)))
+        yield Subject(
+            "ink", [column.cells[ink.staff]], Node("ink", {**vars(ink), "page": system.reading.page, "box": box})
+        )
+
+
+def _hint(cell: Cell, whole_system: bool, **sign: Any) -> SignHint:
+    system, staff = cell.column.system, None if whole_system else cell.staff + 1
+    return SignHint(system.reading.page, system.number, staff, system.columns.index(cell.column) + 1, **sign)
+
+
+def heading_subjects(doubts: Sequence[Doubt], score: Score) -> Iterator[Subject]:
+    starts = {(doubt.cell, doubt.kind) for doubt in doubts}
+    for doubt in doubts:
+        row = doubt.cell.column.system.row(doubt.cell.staff)
+        row = row[row.index(doubt.cell) :]
+        end = next((n for n, cell in enumerate(row) if n and (cell, doubt.kind) in starts), len(row))
+        fields = {name: getattr(doubt, name) for name in ("kind", "belief", "unknown")}
+        fields |= {"value": str(doubt.value), "before": str(doubt.before), "changed": doubt.value != doubt.before}
+        fields |= {"agreeing": 1.0, "others": 0, "unusual": isinstance(doubt.value, Key) and doubt.value.fifths is None}
+        if doubt.kind == "key":
+            keys = [_sounding(cell, score) for cell in doubt.cell.column.cells if cell is not doubt.cell]
+            keys = [key for key in keys if key is not None]
+            if (own := _sounding(doubt.cell, score)) is not None and keys:
+                fields |= {"agreeing": keys.count(own) / len(keys), "others": len(keys)}
+        if cells := [cell for cell in row[:end] if cell.written]:
+            yield Subject(
+                "heading", cells, Node("heading", fields), _hint(doubt.cell, False, **{doubt.kind: doubt.value})
+            )
+
+
+def _sounding(cell: Cell, score: Score) -> int | None:
+    """The key at concert pitch. Horns, trumpets and drums go without a signature, so an empty one says nothing."""
+    _, semitones = score.parts[cell.homes[0][0]].transposition
+    if cell.key.fifths is None or (not cell.key.signs and len(cell.column.cells) > 4):
+        return None
+    return (cell.key.fifths + 7 * semitones) % 12
+
+
+def system_subjects(system: System, part_doubts: Sequence[tuple[int, str]], score: Score) -> Iterator[Subject]:
+    for staff, message in part_doubts:
+        cells = [cell for cell in system.row(staff) if cell.written]
+        yield Subject("staff", cells, Node("staff", {"assignment": message}))
+    for column in system.columns:
+        if column.overruled:
+            fields = {"printed": str(column.overruled), "time": str(column.time)}
+            yield Subject(
+                "metre", column.cells[:1], Node("metre", fields), _hint(column.cells[0], True, time=column.time)
+            )

@@ -1,0 +1,1 @@
+"""Clefs and keys, and the pitches under them."""

@@ -1,0 +1,93 @@
+"""Where in the score the grammar's marks fall: on an event that they name, or at the moment that stands at their x."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from rastrum.model.score import Direction, Event, Mark
+from rastrum.music.rules import Rules
+from rastrum.music.systems import Cell, System, Written
+from rastrum.support.errors import GrammarError
+
+_REACH = 3.0  # staff spaces; a staff with no event this near is timed by the other staves
+
+
+@dataclass(frozen=True, eq=False)
+class Anchor:
+    cell: Cell
+    onset: Fraction
+    event: Event | None = None
+    head: Written | None = None
+
+    @property
+    def moment(self) -> tuple[int, Fraction, bool]:
+        return self.cell.column.position, self.onset, not (self.event and self.event.grace)
+
+    @property
+    def end(self) -> Anchor:
+        return Anchor(self.cell, self.onset + (self.event.duration if self.event else 0))
+
+    def add(self, mark: Mark, above: bool = True) -> None:
+        if self.event is None:
+            self.cell.directions.append(Direction(mark, self.onset, self.cell.homes[0][1], above))
+        elif mark not in self.event.marks:
+            self.event.marks.append(mark)
+
+
+class Anchors:
+    """The events of one system, by the ids of their nodes and by their places."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.rows: list[list[tuple[float, Anchor]]] = [[] for _ in system.node.staves]
+        self._events: dict[int, Anchor] = {}
+        self._heads: dict[tuple[int, int], Anchor] = {}
+        for column in system.columns:
+            anchors = {}
+            for cell in column.cells:
+                for item, event in cell.events.items():
+                    self._events[item.node.id] = anchors[item] = Anchor(cell, event.onset, event)
+                    if not event.whole_bar:
+                        self.rows[cell.staff].append((item.node.x, anchors[item]))
+            # Stemless heads are chords of their own until they are gathered into one.
+            chords = {id(note): chord.id for chord in column.node.chords for note in chord.notes}
+            for head in (head for cell in column.cells for head in cell.written if head.item in anchors):
+                anchor, chord = anchors[head.item], chords.get(id(head.node), head.item.node.id)
+                self._events[chord] = anchor
+                self._heads[chord, head.node.id] = Anchor(anchor.cell, anchor.onset, anchor.event, head)
+
+    def named(self, event: int, note: int | None = None) -> Anchor | None:
+        """None if the bar was decided without it."""
+        return self._heads.get((event, note or 0)) or self._events.get(event)
+
+    def sounding(self, staff: int) -> list[tuple[float, Anchor]]:
+        return [(x, anchor) for x, anchor in self.rows[staff] if anchor.event and anchor.event.notes]
+
+    def at(self, staff: int, x: float) -> Anchor:
+        near = [(abs(at - x), anchor) for at, anchor in self.sounding(staff) if abs(at - x) < _REACH]
+        columns = self.system.columns
+        column = next((column for column in columns if x < column.node.closing.x - 0.5), columns[-1])
+        near = near or [
+            (abs(at - x), anchor) for row in self.rows for at, anchor in row if anchor.cell.column is column
+        ]
+        if not near:
+            return Anchor(column.cells[staff], Fraction(0))
+        anchor = min(near, key=lambda pair: pair[0])[1]
+        return Anchor(anchor.cell.column.cells[staff], anchor.onset)
+
+    def direct(self, direction: Any, rules: Rules) -> None:
+        self.at(direction.staff, direction.x).add(mark_of(direction.name, rules, direction.text), direction.above)
+
+
+def mark_of(name: str, rules: Rules, text: str | None = None) -> Mark:
+    sign: dict[str, Any] = rules.signs.get(name, {})
+    if "musicxml" not in sign:
+        raise GrammarError(f"{rules.grammar.root.name}: a rule marks '{name}'; give it a 'musicxml' in vocabulary.yaml")
+    attributes = tuple((str(key), _attribute(value)) for key, value in sign.get("attributes", {}).items())
+    return Mark(sign["musicxml"], text or sign.get("text"), attributes)
+
+
+def _attribute(value: object) -> str:
+    return ("yes" if value else "no") if isinstance(value, bool) else str(value)  # YAML reads a bare yes as true

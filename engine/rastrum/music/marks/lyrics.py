@@ -1,0 +1,155 @@
+"""Lines of lyrics, shared out among the notes of their staff."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from rastrum.model.score import Event, Lyric
+from rastrum.music.marks.anchors import Anchors
+from rastrum.music.rules import Rules
+from rastrum.music.systems import Home
+
+_MOST_JOINED = 4  # syllables of the spelling under one note
+_SYLLABIC = {(False, False): "single", (False, True): "begin", (True, True): "middle", (True, False): "end"}
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """A syllable as the spelling suggests it. Engravers often leave out the hyphen where there is no room."""
+
+    text: str
+    left: float
+    right: float
+    ends_word: bool
+    hyphen: bool
+    sure_break: bool = True  # false between two vowels, which are more often one sound
+
+
+@dataclass(frozen=True)
+class _Sung:
+    x: float
+    event: Event
+    held: bool  # it continues the note before it: tied, or under its slur or beam
+    holds: bool
+
+
+def add_lyrics(systems: Sequence[Anchors], rules: Rules) -> None:
+    in_word: dict[tuple[Home, int], bool] = defaultdict(bool)
+    totals: Counter[Home] = Counter()
+    lines = [(a, node) for a in systems for node in a.system.node.writing if node.type == "Lyric"]
+    for anchors, line in lines:
+        totals[anchors.system.homes[line.staff][0]] += line.syllables
+    chords: Counter[Home] = Counter()
+    for anchors in systems if lines else ():
+        for staff, homes in enumerate(anchors.system.homes):
+            chords[homes[0]] += len(anchors.sounding(staff))
+    for anchors, line in lines:
+        home = anchors.system.homes[line.staff][0]
+        if not rules.sings(totals[home], chords[home]):
+            for node in line.otherwise:
+                anchors.direct(node, rules)
+            continue
+        verse = 1 + sum(a is anchors and other.staff == line.staff and other.y < line.y for a, other in lines)
+        for pieces, event in _underlay(_pieces(line, rules), _melody(anchors, line.staff), rules):
+            text = "".join(piece.text + " " * (piece.ends_word and not piece.hyphen) for piece in pieces).strip()
+            goes_on = pieces[-1].hyphen or not pieces[-1].ends_word
+            event.lyrics.append(Lyric(text, verse, _SYLLABIC[in_word[home, verse], goes_on]))
+            in_word[home, verse] = goes_on
+
+
+def _pieces(line: Any, rules: Rules) -> list[_Piece]:
+    words, pieces = sorted(line.words, key=lambda word: word.left), []
+    for index, word in enumerate(words):
+        following = words[index + 1].left if index + 1 < len(words) else float("inf")
+        text = word.text.rstrip("-")
+        hyphen = text[-1].isalpha() and (
+            text != word.text or any(word.right - 0.3 < x < following for x in line.hyphens)
+        )
+        breaks = _breaks(text, rules.spelling())
+        width = (word.right - word.left) / len(text)
+        for start, end in pairwise([0, *breaks, len(text)]):
+            last = end == len(text)
+            left, right = word.left + start * width, word.left + end * width
+            pieces.append(_Piece(text[start:end], left, right, last, last and hyphen, breaks.get(end, True)))
+    return pieces
+
+
+def _breaks(word: str, spelling: Any) -> dict[int, bool]:
+    """Where a word may be divided, and whether a consonant stands there."""
+    plain = "".join(unicodedata.normalize("NFD", letter.lower())[0] for letter in word)
+    vowels = [index for index, letter in enumerate(plain) if letter in spelling.vowels]
+    vowels = [index for index in vowels if plain[max(index - 1, 0) : index + 1] != "qu"]
+    breaks = {}
+    for before, after in pairwise(vowels):
+        between = plain[before + 1 : after]
+        if stop := re.search(r"[,.;:!?]+|(?<=.)(?=.['’]$)", between):
+            breaks[before + 1 + stop.end()] = True
+        elif between:
+            onset = max((len(o) for o in spelling.onsets if between.endswith(o)), default=1)
+            capital = next((n for n in range(before + 1, after + 1) if word[n].isupper() and word[n - 1].islower()), 0)
+            breaks[capital or after - onset] = True
+        elif plain[before : after + 1] not in spelling.diphthongs:
+            breaks[after] = False
+    return breaks
+
+
+def _melody(anchors: Anchors, staff: int) -> list[_Sung]:
+    """One note for each moment, from the first voice that has one."""
+    moments: dict[Any, tuple[float, Event]] = {}
+    for x, anchor in anchors.sounding(staff):
+        event = anchor.event
+        if (
+            event
+            and not event.grace
+            and (anchor.moment not in moments or event.voice < moments[anchor.moment][1].voice)
+        ):
+            moments[anchor.moment] = x, event
+    notes, held, slurs = sorted(moments.values(), key=lambda note: note[0]), [], set[int | None]()
+    for _, event in notes:
+        beamed = event.beams[:1] in (["continue"], ["end"])
+        held.append(bool(slurs) or beamed or all(note.tie_stop for note in event.notes))
+        for mark in (mark for mark in event.marks if mark.path == "slur"):
+            slurs = slurs | {mark.span} if ("type", "start") in mark.attributes else slurs - {mark.span}
+    return [
+        _Sung(x, event, own, after) for (x, event), own, after in zip(notes, held, [*held[1:], False], strict=False)
+    ]
+
+
+def _underlay(pieces: list[_Piece], notes: list[_Sung], rules: Rules) -> list[tuple[list[_Piece], Event]]:
+    """The cheapest way to give runs of pieces to notes, both in order, by dynamic programming."""
+    prices = rules.lyric_prices()
+    best: dict[tuple[int, int], tuple[float, tuple[int, int]]] = {(0, 0): (0.0, (0, 0))}
+
+    def offer(origin: tuple[int, int], target: tuple[int, int], price: float) -> None:
+        if target not in best or best[origin][0] + price < best[target][0]:
+            best[target] = best[origin][0] + price, origin
+
+    for i in range(len(pieces) + 1):
+        for j in range(len(notes) + 1):
+            if i < len(pieces):
+                offer((i, j), (i + 1, j), prices.left_out)
+            if j == len(notes):
+                continue
+            note = notes[j]
+            offer((i, j), (i, j + 1), 0 if note.held else prices.bare_note)
+            price = prices.on_held_note * note.held
+            for k in range(i, min(i + _MOST_JOINED, len(pieces))) if i < len(pieces) else ():
+                if abs(pieces[k].left - note.x) > prices.furthest:
+                    break
+                misfit = rules.syllable_misfit(pieces[i].left, pieces[k].right, note.x, note.holds)
+                split = 0 if pieces[k].ends_word else prices.split if pieces[k].sure_break else prices.split_vowels
+                offer((i, j), (k + 1, j + 1), price + misfit + split)
+                price += prices.elision if pieces[k].ends_word else prices.unsplit * pieces[k].sure_break
+    result, state = [], (len(pieces), len(notes))
+    while state != (0, 0):
+        origin = best[state][1]
+        if origin[0] < state[0] and origin[1] < state[1]:
+            result.append((pieces[origin[0] : state[0]], notes[origin[1]].event))
+        state = origin
+    return result[::-1]

@@ -1,0 +1,1 @@
+"""Which staff is whose."""

@@ -1,0 +1,94 @@
+"""What was changed to make a bar add up, and what a person might change where the print gives no ground for it."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from rastrum.language.values import words
+from rastrum.model.score import Time
+from rastrum.music.rhythm.steps import Alignment
+from rastrum.music.rhythm.voices import QUARTER, Option, Placement, Solution
+from rastrum.music.rules import Rules
+from rastrum.music.systems import Cell
+
+_VALUES = {2: "half", 4: "quarter", 8: "eighth", 1: "whole", 32: "32nd"}
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+
+
+def beats(ticks: int, time: Time) -> Fraction:
+    return Fraction(ticks * time.beat_type, 4 * QUARTER)
+
+
+def _value(option: Option) -> str:
+    share = Fraction(4 * QUARTER, option.value)
+    name = _VALUES.get(int(share), f"{share}th") if share >= 1 else "breve"
+    return ("", "dotted ", "double-dotted ")[option.dots] + name
+
+
+def describe(solution: Solution) -> str:
+    names = []
+    for p in solution.placements:
+        if p.option.manner != "absent":
+            manner = "grace " if p.option.manner == "grace" else "tuplet " if p.ratio else ""
+            names.append(manner + _value(p.option) + ("" if p.item.notes else " rest"))
+    return ", ".join(names)
+
+
+def was_repaired(cell: Cell) -> bool:
+    """Whether a runner-up replaced a first reading, or the other staves moved a note."""
+    pairs = list(zip(cell.first_reading.placements, cell.solution.placements, strict=True))
+    if all((a.onset, a.duration) == (b.onset, b.duration) for a, b in pairs if a.item.notes):
+        return False
+    return any(a.option != b.option for a, b in pairs) or not any(p.ratio for p in cell.solution.placements)
+
+
+def proposals(cell: Cell, solution: Solution, rules: Rules) -> list[str]:
+    """Single changes that would fill the bar, those that fit the other staves and the spacing first."""
+    length, time, alignment = int(cell.column.length * QUARTER), cell.column.time, Alignment(cell, rules)
+    timed = [p for p in solution.placements if p.duration]
+    found: list[tuple[float, str]] = []
+    for voice in {p.voice for p in timed}:
+        own = [p for p in timed if p.voice == voice]
+        lack = length - sum(p.duration for p in own)
+        for index in range(len(own) + 1 if lack else 0):
+            onset = sum(p.duration for p in own[:index])
+            changes = _changes(own[index], lack, _ordinal(own, index)) if index < len(own) else []
+            changes += [("rest", f"add a rest at beat {words(1 + beats(onset, time))}")] if lack > 0 else []
+            for kind, text in changes:
+                shifted = index + (kind != "rest")
+                starts = [sum(q.duration for q in own[:n]) + lack * (n >= shifted) for n in range(len(own))]
+                misfit = sum(alignment.misfit(p.item, start) for p, start in zip(own, starts, strict=True))
+                start = onset if kind == "rest" else starts[index]
+                ticks = lack if kind == "rest" else own[index].duration + lack
+                witnessed = kind == "rest" and alignment.has_onset(onset)
+                beams = [p.item.node.beam for p in own[max(index - 1, 0) : index + 1]]
+                if kind == "rest" and len(beams) == 2 and beams[0] and beams[0] == beams[1]:
+                    kind = "beamed rest"
+                cost = rules.proposal_price(kind, misfit, Fraction(start, QUARTER), Fraction(ticks, QUARTER), witnessed)
+                found.append((cost, text))
+    return [text for cost, text in sorted(found)[:3] if cost < min(found)[0] + 1.5]
+
+
+def _ordinal(placements: list[Placement], index: int) -> str:
+    is_note = bool(placements[index].item.notes)
+    number = sum(bool(p.item.notes) == is_note for p in placements[:index])
+    kind = "note" if is_note else "rest"
+    return f"the {_ORDINALS[number]} {kind}" if number < len(_ORDINALS) else f"{kind} {number + 1}"
+
+
+def _changes(p: Placement, lack: int, name: str) -> list[tuple[str, str]]:
+    option, tail = p.option, "beam" if p.item.node.beam else "flag"
+    candidates = [
+        ("dot", f"dot {name}", option._replace(dots=option.dots + 1)),
+        ("dot", f"take the dot from {name}", option._replace(dots=max(option.dots - 1, 0))),
+    ]
+    for value, words_ in (
+        (option.value // 2, f"add a {tail} to {name}"),
+        (option.value * 2, f"take a {tail} from {name}"),
+    ):
+        other = option._replace(value=value)
+        if p.item.notes and max(value, option.value) <= QUARTER:
+            candidates.append((tail, words_, other))
+        else:
+            candidates.append(("value", f"read {name} as {_value(other._replace(dots=min(other.dots, 2)))}", other))
+    return [(kind, text) for kind, text, other in candidates if not p.ratio and other.ticks - option.ticks == lack]

@@ -1,0 +1,138 @@
+"""Steps: what lines up across a system sounds together (Coüasnon and Camillerapp 1995), so staves mend each other."""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections import defaultdict
+from dataclasses import replace
+
+from rastrum.music.rhythm.voices import QUARTER, Item, Search, Setting, Solution
+from rastrum.music.rules import Rules
+from rastrum.music.systems import Cell, Column, Home
+
+_Witness = tuple[float, list[tuple[int, float, float, bool]]]  # a staff's trust; onset, may, must, lies to the left
+
+
+class Alignment:
+    """What the other staves of a column say about the onsets of one."""
+
+    def __init__(self, cell: Cell, rules: Rules) -> None:
+        length = int(cell.column.length * QUARTER)
+        self._witnesses: dict[Item, list[_Witness]] = {item: [] for item in cell.items}
+        self._misfits: dict[tuple[Item, int], float] = {}
+        self._onsets: set[int] = set()
+        for other in cell.column.cells:
+            timed = [p for p in other.solution.placements if 0 < p.duration < length]
+            if other is cell or not timed:
+                continue
+            trust = rules.trust(other.solution.fills(length), other.solution.cost, other.solution.margin)
+            self._onsets |= {p.onset for p in timed}
+            xs = [p.item.node.x for p in timed]
+            for item, witnesses in self._witnesses.items():
+                node, after = item.node, bisect(xs, item.node.x)
+                neighbours = [
+                    (p.onset, rules.may_line_up(n, node), rules.line_up(n, node), n.x < node.x)
+                    for p in timed[max(after - 1, 0) : after + 1]
+                    for n in (p.item.node,)
+                ]
+                witnesses.append((trust, neighbours))
+
+    def onsets(self, item: Item) -> list[int]:
+        return list({onset for _, near in self._witnesses[item] for onset, _, must, _ in near if must})
+
+    def has_onset(self, onset: int) -> bool:
+        return onset in self._onsets
+
+    def misfit(self, item: Item, onset: int) -> float:
+        if (item, onset) not in self._misfits:
+            against = total = 0.0
+            for trust, near in self._witnesses[item]:
+                if not any(other == onset and must for other, _, must, _ in near):
+                    against += trust * max(
+                        1 - may if other == onset else must if (other < onset) == left else 1.0
+                        for other, may, must, left in near
+                    )
+                total += trust
+            self._misfits[item, onset] = against / (total + 0.4)
+        return self._misfits[item, onset]
+
+    def total(self, solution: Solution) -> float:
+        return sum(self.misfit(p.item, p.onset) for p in solution.placements if p.duration)
+
+    def worst(self, solution: Solution, length: int) -> float:
+        timed = [p for p in solution.placements if 0 < p.duration < length and p.item.notes]
+        return max((self.misfit(p.item, p.onset) for p in timed), default=0.0)
+
+
+def read_alone(column: Column, rules: Rules) -> None:
+    """Each cell's first reading, before any length is known."""
+    for cell in column.cells:
+        cell.first_reading = cell.solution = Search(cell.items, rules, Setting()).solve()
+
+
+def _is_shared(cell: Cell) -> bool:
+    part, staff = cell.homes[0]
+    return any(home[0] == part and home[1] != staff for homes in cell.column.system.homes for home in homes)
+
+
+def setting_of(cell: Cell, alignment: Alignment | None = None) -> Setting:
+    setting = Setting(int(cell.column.length * QUARTER), cell.tuplets_about, _is_shared(cell))
+    if alignment:
+        setting.misfit, setting.onsets = alignment.misfit, alignment.onsets
+    return setting
+
+
+def settle(column: Column, rules: Rules, tuplets: set[Home]) -> None:
+    """Decide each cell under the bar's length, then under the other staves. `tuplets`: staves that just had some."""
+    length, repair = int(column.length * QUARTER), rules.repairs()
+    cells = [cell for cell in column.cells if cell.items]
+    for cell in cells:
+        cell.tuplets_about = cell.homes[0] in tuplets
+        if cell.solution.fills(length) and _is_plain(cell.solution, length):
+            # Its rivals were not held to the bar's length, which they would break.
+            cell.solution = replace(cell.solution, margin=cell.solution.margin + rules.prices().hole / 2)
+        elif repair.by_length:
+            cell.solution = Search(cell.items, rules, setting_of(cell)).solve()
+    parts: dict[int, list[Cell]] = defaultdict(list)
+    for cell in cells:
+        parts[cell.homes[0][0]].append(cell)
+    together = [cell for own in parts.values() if repair.across_staves and _settle_together(own, rules) for cell in own]
+    doubted = []
+    for cell in sorted(cells, key=lambda cell: (cell.solution.fills(length), cell.solution.margin)):
+        if len(cells) == 1 or cell in together:
+            continue
+        alignment, alone = Alignment(cell, rules), cell.solution
+        if not alone.fills(length) or alignment.worst(alone, length) > 0.2:
+            doubted.append(cell)
+            if repair.across_staves:
+                aligned = Search(cell.items, rules, setting_of(cell, alignment)).solve()
+                aligned.cost -= rules.prices().misaligned * alignment.total(aligned)
+                if not alone.fills(length) or (aligned.fills(length) and rules.gives_way(alone.cost, aligned.cost)):
+                    cell.solution = aligned
+    for cell in doubted:
+        cell.misalignment = Alignment(cell, rules).worst(cell.solution, length)
+    for cell in cells:
+        if cell.solution.fills(length) and any(p.ratio for p in cell.solution.placements):
+            tuplets.add(cell.homes[0])
+        elif sum(bool(item.node.beam) for item in cell.items) > 3:
+            tuplets.discard(cell.homes[0])
+
+
+def _settle_together(cells: list[Cell], rules: Rules) -> bool:
+    """Where a hand's staff does not add up, try voices that pass from one staff of the part to the other."""
+    length = int(cells[0].column.length * QUARTER)
+    if len(cells) != 2 or not _is_shared(cells[0]) or all(cell.solution.fills(length) for cell in cells):
+        return False
+    items = sorted((item for cell in cells for item in cell.items), key=lambda item: (item.node.x, item.node.y))
+    joint = Search(items, rules, Setting(length, any(cell.tuplets_about for cell in cells))).solve()
+    if not joint.fills(length) or not rules.better_together(joint.cost, sum(cell.solution.cost for cell in cells)):
+        return False
+    for cell in cells:
+        cell.solution = replace(joint, placements=[p for p in joint.placements if p.item in cell.items])
+    return True
+
+
+def _is_plain(solution: Solution, length: int) -> bool:
+    """Whether every voice runs to the bar's end, so that knowing the length could change nothing."""
+    ends = {p.voice: p.onset + p.duration for p in solution.placements if p.duration}
+    return all(end == length for end in ends.values())

@@ -1,0 +1,1 @@
+"""The pure task: a page and a grammar in, a reading out."""

@@ -1,0 +1,1 @@
+"""Primitives turned into the parser's elements."""

@@ -1,0 +1,108 @@
+"""A page's primitives, gathered as the grammar's settings ask, for the parser."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rastrum.grammar import Grammar
+from rastrum.page.evidence.ink import Cover, Ink
+from rastrum.page.evidence.masks import ovals_of
+from rastrum.page.evidence.prototypes import prototypes_of
+from rastrum.page.evidence.shapes import SURE, ShapeWitness
+from rastrum.page.evidence.sightings import symbols_of
+from rastrum.page.evidence.strokes import Follower, apart_from
+from rastrum.page.evidence.writing import Writing
+from rastrum.parser.elements import Bounds, Component, Element, Segment, Symbol, Text
+from rastrum_primitives.network import Network
+from rastrum_primitives.scan import COARSE, FINE, Scan
+
+_SIGN_REACH, _LINE_REACH = 0.25, 0.12  # units beyond a symbol or a line that it explains
+_network = lru_cache(maxsize=2)(Network)
+
+
+class PageEvidence:
+    def __init__(self, scan: Scan, grammar: Grammar) -> None:
+        self.scan, self.grammar, self.settings = scan, grammar, grammar.settings
+        self.height, self.width = (side / COARSE for side in scan.coarse.shape)
+        self._shape: dict[str, Any] = self.settings.get("shape", {})
+        self._strokes: dict[str, dict[str, Any]] = self.settings.get("strokes", {})
+        self._symbols: list[Symbol] = []
+        self._segments: list[Segment] = []
+        self._taught: list[str] = []
+        self._layers: list[str] = []
+        self._image: NDArray[np.uint16] = np.zeros((0, 0), np.uint16)
+        if weights := self.settings.get("network"):
+            self._look(_network(grammar.file(weights)))
+        mask = self._image & 1 << self._layers.index("text") > 0 if "text" in self._layers else None
+        self._writing = Writing(scan, mask, self.settings.get("text_models"))
+        unseen = [name for name, stroke in self._strokes.items() if stroke.get("layer") not in self._layers]
+        self.ink, ruled = Ink(scan), self._shape.get("ruled", ())
+        for name in ruled:
+            self._follow_in_ink([name] if name in unseen else [])
+            self.ink.remove(line for line in self._segments if line.stroke == name)
+        self._witness: ShapeWitness | None = None
+        if self._shape.get("use"):
+            self._symbols += ovals_of(grammar, scan, self.ink, self._taught)
+            self.ink.cover(self._sure(self._shape["touching"]), Cover.SIGN)
+        self._follow_in_ink([name for name in unseen if name not in ruled])
+        if self._shape.get("use") and (prototypes := prototypes_of(grammar, frozenset(self._taught))):
+            self.ink.cover([s for s in self._segments if s.stroke in self._shape["touching"]], Cover.LINE)
+            self._witness = ShapeWitness(grammar, prototypes, self.ink, self._taught)
+            self._symbols += self._witness.review(self._symbols)
+        self._explained = False
+        self._erased: set[Element] = set()
+        self._carried = [line for line in self._segments if line.stroke in self._shape.get("carried", ())]
+
+    def _look(self, network: Network) -> None:
+        layered = {name: stroke for name, stroke in self._strokes.items() if stroke.get("layer") in network.layers}
+        sightings = network.look(self.scan.coarse, {s["layer"]: s.get("level", 0.5) for s in layered.values()})
+        self._symbols = symbols_of(sightings, network, self.settings.get("adapt", True))
+        self._taught, self._layers, self._image = network.classes, network.layers, sightings.layers
+        follower = Follower(self._image, COARSE)
+        for name, stroke in layered.items():
+            self._segments += follower.follow(name, stroke, 1 << self._layers.index(stroke["layer"]))
+
+    def _follow_in_ink(self, names: list[str]) -> None:
+        """For strokes that have no layer, under the limits of `in_ink`."""
+        followers = {False: Follower(self.ink.image, FINE)}
+        for name in names:
+            limits = self._strokes[name] | self._strokes[name].get("in_ink", {})
+            if (bare := limits.get("without_signs", False)) not in followers:
+                followers[bare] = Follower(self.ink.image * (self.ink.covers & Cover.SIGN.value == 0), FINE)
+            self._segments += apart_from(followers[bare].follow(name, limits), self._sure(limits.get("apart_from", ())))
+
+    def _sure(self, kinds: Collection[str] | None = None) -> list[Symbol]:
+        if kinds is not None and not kinds:
+            return []
+        signs = self.grammar.signs
+        wanted = {name for name, entry in signs.items() if kinds is None or name in kinds or entry["kind"] in kinds}
+        return [s for s in self._symbols if sum(belief for name, belief in s.hypotheses if name in wanted) > SURE]
+
+    def segments(self) -> Sequence[Segment]:
+        return self._segments
+
+    def symbols(self) -> Sequence[Symbol]:
+        return self._symbols
+
+    def texts(self) -> Sequence[Text]:
+        return self._writing.texts
+
+    def read(self, text: Text) -> None:
+        self._writing.read(text)
+
+    def segment_afresh(self, bounds: Bounds, erased: Sequence[Element]) -> Sequence[Component | Symbol]:
+        if not self._explained:
+            self._explained, ruled = True, self._shape.get("ruled", ())
+            self.ink.cover([*self._sure(), *self._writing.texts], Cover.EXPLAINED, _SIGN_REACH)
+            self.ink.cover([line for line in self._segments if line.stroke not in ruled], Cover.EXPLAINED, _LINE_REACH)
+        fresh = [element for element in erased if element not in self._erased]
+        self._erased.update(fresh)
+        carried, self._carried = self._carried, apart_from(self._carried, fresh)
+        pieces = self.ink.afresh(bounds, [*fresh, *set(carried).difference(self._carried)])
+        symbols = self._witness.suggest(pieces) if self._witness else []
+        return [*self.ink.components(pieces), *symbols]

@@ -1,0 +1,59 @@
+"""Phrases of text on a page, and their words when a rule asks for them."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rastrum.language.values import Node
+from rastrum.parser.elements import Text
+from rastrum.support.errors import GrammarError
+from rastrum_primitives.scan import COARSE, FINE, Scan
+from rastrum_primitives.text import TextModelError, TextReader, phrases, text_regions, without_intruders
+
+# A region runs from the baseline to the capitals' height. Accents and descenders reach this share of it further.
+_ABOVE, _BELOW = 0.35, 0.4
+_BESIDE = 0.3  # units
+
+
+@cache
+def _reader(models: str | None) -> TextReader:
+    return TextReader(Path(models) if models else None)
+
+
+class Writing:
+    def __init__(self, scan: Scan, mask: NDArray[np.bool_] | None, models: str | None) -> None:
+        regions = [] if mask is None else phrases(text_regions(mask, COARSE))
+        self.texts = [Text((a / COARSE, b / COARSE, c / COARSE, d / COARSE)) for a, b, c, d in regions]
+        self._scan, self._models = scan, models
+        self._read: set[Text] = set()
+
+    def read(self, text: Text) -> None:
+        if text in self._read:
+            return
+        self._read.add(text)
+        edges = (
+            text.left - _BESIDE,
+            text.top - _ABOVE * text.height,
+            text.right + _BESIDE,
+            text.bottom + _BELOW * text.height,
+        )
+        left, top, right, bottom = (max(round(edge * FINE), 0) for edge in edges)
+        try:
+            words = _reader(self._models).read_words(without_intruders(self._scan.fine[top:bottom, left:right]))
+        except TextModelError as error:
+            raise GrammarError(str(error)) from error
+        text.words = [
+            Node(
+                "Word",
+                {"text": w.text, "belief": w.belief, "left": (left + w.left) / FINE, "right": (left + w.right) / FINE},
+            )
+            for w in words
+        ]
+        text.text = " ".join(word.text for word in words)
+        text.belief = sum(word.belief * len(word.text) for word in words) / max(
+            sum(len(word.text) for word in words), 1
+        )

@@ -1,0 +1,110 @@
+"""The page task: a page and a grammar go in, and a small reading comes out."""
+
+from __future__ import annotations
+
+import gc
+import io
+import math
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from rastrum.model.findings import Box
+from rastrum.model.reading import PageReading
+from rastrum_primitives.pages import PageError, load_page
+
+if TYPE_CHECKING:
+    from rastrum.grammar import Grammar
+    from rastrum_primitives.scan import Scan
+
+PICTURE_UNIT = 9  # pixels a unit in the report's picture
+UPRIGHT = 0.5  # a page that is less surely the right way up is also read upside down
+
+
+@dataclass(frozen=True)
+class PageTask:
+    source: Path | bytes  # a file, or its content
+    number: int  # of the page in that file, from 1
+    page: int  # of the page in the score
+    grammar: Grammar
+    text: bool
+    time_limit: float  # seconds
+
+
+@dataclass(kw_only=True)
+class WarpedReading(PageReading):
+    """The reading of a spread or a photograph, whose places need more than one affine map."""
+
+    leaves: list[list[float]]  # the row at which each starts, and then its 3 x 3 map
+
+    def box(self, left: float, top: float, right: float, bottom: float) -> Box:
+        leaf = self.leaves[sum(later[0] <= (top + bottom) / 2 for later in self.leaves[1:])]
+        corners = np.reshape(leaf[1:], (3, 3)) @ [[left, left, right, right], [top, bottom, top, bottom], [1] * 4]
+        pixels = corners[:2] / corners[2]
+        in_pixels = PageReading(self.page, self.status, self.width, self.height)
+        return in_pixels.box(*pixels.min(axis=1).tolist(), *pixels.max(axis=1).tolist())
+
+
+def read_page(task: PageTask) -> PageReading:
+    """A page that cannot be decoded, or that takes too long, gives a reading with the status `failed`."""
+    try:
+        return _read(task, time.monotonic() + task.time_limit)
+    except PageError as error:
+        return failed_page(task.page, str(error))
+    except TimeoutError:
+        return failed_page(task.page, f"it was not read within the time limit of {task.time_limit:g} seconds")
+    except MemoryError:
+        return failed_page(task.page, "there is not enough memory to read it")
+    finally:
+        gc.collect()  # the page's images hang on a few cycles
+
+
+def failed_page(page: int, cause: str) -> PageReading:
+    return PageReading(page, "failed", troubles=[{"message": cause}])
+
+
+def _read(task: PageTask, deadline: float) -> PageReading:
+    # The process that only hands tasks out is spared these imports.
+    from rastrum.page.recognition import recognise
+    from rastrum_primitives.scan import prepare
+
+    grey = load_page(task.source, task.number)
+    height, width = grey.shape
+    best, best_rank = PageReading(task.page, "no music", width, height), -1.0
+    for turns in (0, 2):
+        scan = prepare(grey, task.grammar.settings["unit"], turns)
+        if scan is None:
+            break
+        found = recognise(scan, task.grammar, text=task.text, deadline=deadline)
+        if found.tree is not None and found.upright > best_rank:
+            best, best_rank = _placed(task.page, grey, scan), found.upright
+            best.tree, best.troubles = found.tree, list(found.troubles)
+        elif best.tree is None:
+            best.troubles = best.troubles or list(found.troubles)
+        if best_rank >= UPRIGHT:
+            break
+    return best
+
+
+def _placed(page: int, grey: NDArray[np.uint8], scan: Scan) -> PageReading:
+    """A reading that knows where its units lie on the input."""
+    height, width = grey.shape
+    reading = PageReading(page, "read", width, height, to_input=scan.to_input.ravel().tolist())
+    reading.picture = _picture(grey, PICTURE_UNIT / math.hypot(*scan.to_input[:, 0]))
+    if not scan.leaves:
+        return reading
+    return WarpedReading(**vars(reading), leaves=[[top, *matrix.ravel().tolist()] for top, matrix in scan.leaves])
+
+
+def _picture(grey: NDArray[np.uint8], scale: float) -> bytes:
+    image, data = Image.fromarray(grey), io.BytesIO()
+    if scale < 1:
+        size = max(round(image.width * scale), 1), max(round(image.height * scale), 1)
+        image = image.resize(size, Image.Resampling.HAMMING, reducing_gap=1.5)
+    image.save(data, "JPEG", quality=55, optimize=True)
+    return data.getvalue()
