@@ -11,7 +11,7 @@ from lxml import etree
 from sample_scores import faulty_score, note, notes_in, notes_of, rare_score, tune
 
 from rastrum.export import render, to_music21
-from rastrum.model.score import Score
+from rastrum.model.score import Score, Time
 
 SCORES = {"rare": rare_score(), **{f"seed {seed}": faulty_score(seed) for seed in range(6)}}
 needs_musescore = pytest.mark.skipif(not shutil.which("musescore3"), reason="MuseScore 3 is not installed")
@@ -86,3 +86,14 @@ def test_braille_names_what_it_leaves_out_and_prints_nothing(name, capsys):
     assert all(cell == "\n" or "\u2800" <= cell <= "\u283f" for cell in data.decode())
     assert "tremolo" in warnings[0]
     assert capsys.readouterr() == ("", "")
+
+
+def test_a_time_signature_keeps_its_groups():
+    score = tune([note(0, 2), note(2, F(1, 2))], time=Time(5, 8, groups=(3, 2)))
+    assert str(score.bars[0].time) == "3+2/8"
+    assert b"<beats>3+2</beats>" in render(score, "musicxml")[0]
+    assert b'count="3+2"' in render(score, "mei")[0]
+    assert b"\xff\x58\x04\x05\x03" in render(score, "midi")[0]
+    data, warnings = render(score, "braille")
+    assert "⠼⠑⠦" in data.decode()
+    assert warnings == ["braille: not transcribed: the groups of a time signature"]

@@ -25,7 +25,7 @@ def add_keys(attributes: Element, keys: Mapping[int, Key], staves: int) -> None:
 
 def add_time(attributes: Element, time: Time) -> None:
     element = add(attributes, "time", None, {"symbol": time.symbol, "print-object": None if time.printed else "no"})
-    add(element, "beats", time.beats)
+    add(element, "beats", time.numerator)
     add(element, "beat-type", time.beat_type)
 
 

@@ -98,6 +98,7 @@ def _count_losses(score: Score, losses: Counter[str]) -> None:
     present = {
         "lyrics": any(event.lyrics for event in events),
         "endings": any(bar.ending_start for bar in score.bars),
+        "the groups of a time signature": any(bar.time.groups for bar in score.bars),
         "keys outside the circle of fifths": any(k.fifths is None for m in measures for k in m.keys.values()),
         "microtones": any(note.pitch.alter % 1 for event in events for note in event.notes),
     }

@@ -66,13 +66,18 @@ class Time:
     beat_type: int
     symbol: str | None = None  # common or cut
     printed: bool = field(default=True, compare=False)
+    groups: tuple[int, ...] = ()  # they add up to `beats`: (3, 2) for 3+2/8
 
     @property
     def length(self) -> Fraction:
         return Fraction(4 * self.beats, self.beat_type)
 
+    @property
+    def numerator(self) -> str:
+        return "+".join(map(str, self.groups or (self.beats,)))
+
     def __str__(self) -> str:
-        return f"{self.beats}/{self.beat_type}"
+        return f"{self.numerator}/{self.beat_type}"
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,7 @@ class Mark:
     text: str | None = None
     attributes: tuple[tuple[str, str], ...] = ()
     span: int | None = None
+    children: tuple[Mark, ...] = ()  # their paths start below this element
 
 
 @dataclass
@@ -105,6 +111,7 @@ class Note:
     unpitched: bool = False
     tie_start: bool = False
     tie_stop: bool = False
+    marks: list[Mark] = field(default_factory=list)  # those of this note alone; the chord's are the event's
 
 
 @dataclass
