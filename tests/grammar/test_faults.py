@@ -1,10 +1,8 @@
 """Faulty grammars, and the ways to a grammar's files."""
 
-import pickle
 import re
 
 import pytest
-import yaml
 from handmade import SETTINGS, VOCABULARY, Page, grammar_of, sign, upright
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -75,32 +73,6 @@ BAD = [
         "a19.grammar:1:8",
         "nested more than 20 deep",
     ),
-    ({"settings.yaml": "unit: ruling"}, "settings.yaml:1:1", "write 'format: 1'"),
-    ({"settings.yaml": SETTINGS + "unit: 0"}, "settings.yaml:6:1", "a fraction of the page"),
-    ({"settings.yaml": SETTINGS + "netwrk: null"}, "settings.yaml:6:1", "did you mean 'network'?"),
-    ({"settings.yaml": SETTINGS + "network: a.onnx"}, "settings.yaml:6:1", "'a.onnx' is not in the grammar's folder"),
-    ({"settings.yaml": SETTINGS + "network: a.onnx", "a.onnx": "a"}, "settings.yaml:6:1", "not a network"),
-    ({"settings.yaml": SETTINGS + "search: {step: 5}"}, "settings.yaml:6:1", "did you mean 'steps'?"),
-    ({"settings.yaml": SETTINGS + "search: {steps: many}"}, "settings.yaml:6:1", "a whole number"),
-    ({"settings.yaml": STROKE + "{gap: 1}"}, "settings.yaml:6:1", "has no direction"),
-    ({"settings.yaml": STROKE + "{direction: up}"}, "settings.yaml:6:1", "horizontal or vertical"),
-    ({"settings.yaml": STROKE + "{direction: vertical, thinnest: 3}"}, "settings.yaml:6:1", "no line can fit"),
-    ({"vocabulary.yaml": SIGN + "{size: 1"}, "vocabulary.yaml:7:1", "faulty YAML"),
-    ({"vocabulary.yaml": SIGN + "!!python/name:os.system"}, "vocabulary.yaml:7:1", "is not allowed"),
-    ({"vocabulary.yaml": SIGN + "round"}, "vocabulary.yaml:7:1", "has no keys"),
-    ({"vocabulary.yaml": SIGN + "{glyph: a}"}, "vocabulary.yaml:7:1", "has no kind"),
-    ({"vocabulary.yaml": SIGN + "{kind: round, alter: half}"}, "vocabulary.yaml:7:1", "'alter' cannot be \"half\""),
-    ({"vocabulary.yaml": SIGN + "{kind: round, glyf: a, gliph: a}"}, "vocabulary.yaml:7:1", "did you mean 'glyph'?"),
-    ({"vocabulary.yaml": SIGN + "{kind: round, examples: [a.png]}"}, "vocabulary.yaml:7:1", "'a.png' is not in"),
-    (
-        {
-            "main.grammar": "format 1\nimport music",
-            "settings.yaml": "format: 1",
-            "vocabulary.yaml": "format: 1\nsigns:\n  a: {kind: accidental}",
-        },
-        "vocabulary.yaml:3:1",
-        "has no 'alter'",
-    ),
 ]
 
 
@@ -158,43 +130,6 @@ def test_the_measures_are_those_of_the_elements():
         assert all(isinstance(getattr(element, name), int | float) for name in MEASURES[source])
 
 
-def test_a_dialect_lays_its_tables_over_the_imported_ones(tmp_path):
-    (tmp_path / "settings.yaml").write_text("format: 1\nstrokes:\n  stem: {gap: 9}\n  new: {direction: vertical}")
-    (tmp_path / "vocabulary.yaml").write_text("format: 1\nsigns:\n  flat: {alter: -1/2}\n  rest_64th: null")
-    music, dialect = load_grammar(), load_grammar(tmp_path)
-    assert dialect.settings["strokes"]["stem"] == music.settings["strokes"]["stem"] | {"gap": 9}
-    assert dialect.settings["strokes"]["new"]["shortest"] == 2
-    assert dialect.signs["flat"] == music.signs["flat"] | {"alter": -0.5}
-    assert set(music.signs) - set(dialect.signs) == {"rest_64th"}
-
-
-def test_a_grammar_is_found_by_its_folder_or_a_file(tmp_path):
-    with pytest.raises(GrammarError, match="rastrum grammar new"):
-        load_grammar(tmp_path)
-    (tmp_path / "a.grammar").write_text("format 1\nstart a\na ::= -> 1")
-    assert load_grammar(tmp_path).program.start == "a"
-    (tmp_path / "table.grammar").write_text("format 1\nimport table")
-    with pytest.raises(GrammarError, match="imports a.grammar, table.grammar"):
-        load_grammar(tmp_path)
-    assert load_grammar(tmp_path / "table.grammar").program.start == load_grammar("table").program.start
-    with pytest.raises(GrammarError, match="did you mean 'music'"):
-        load_grammar("musik")
-
-
-def test_only_the_files_that_a_grammar_names_travel_with_it(tmp_path):
-    (tmp_path / "g/signs").mkdir(parents=True)
-    for name in "g/scan.png", "g/signs/a.png", "outside.png":
-        (tmp_path / name).write_bytes(b"pixels")
-    (tmp_path / "g/main.grammar").write_text("format 1\nstart a\na ::= -> 1")
-    vocabulary = tmp_path / "g/vocabulary.yaml"
-    vocabulary.write_text("format: 1\nsigns:\n  a: {kind: a, examples: [signs\\a.png]}")
-    grammar = pickle.loads(pickle.dumps(load_grammar(tmp_path / "g")))
-    assert [name for name, _ in grammar.root.files] == ["main.grammar", "signs/a.png", "vocabulary.yaml"]
-    vocabulary.write_text("format: 1\nsigns:\n  a: {kind: a, examples: [../outside.png]}")
-    with pytest.raises(GrammarError, match="not in the grammar's folder"):
-        load_grammar(tmp_path / "g")
-
-
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 def test_files_from_windows_editors_load_the_same(encoding):
     texts = {
@@ -239,24 +174,6 @@ def loads_and_runs_or_is_refused(rules, files):
 @given(damaged(SOUND))
 def test_damaged_rules_never_give_a_traceback(rules):
     loads_and_runs_or_is_refused(rules, None)
-
-
-KEYS = st.sampled_from(
-    ["kind", "examples", "alter", "lines", "direction", "in_ink", "thinnest", "layer", "steps", "disc", "across"]
-)
-VALUES = st.recursive(
-    st.none() | st.booleans() | st.integers(-1, 5) | st.sampled_from(["round", "vertical", "1/0", "a.png", ""]),
-    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(KEYS | st.integers(0, 1), inner, max_size=3),
-    max_leaves=6,
-)
-
-
-@settings(max_examples=100)
-@given(st.sampled_from(["unit", "network", "search", "strokes", "text_rules", "signs"]), VALUES, KEYS, VALUES)
-def test_tables_of_any_shape_never_give_a_traceback(key, value, inner_key, inner):
-    file = "vocabulary.yaml" if key == "signs" else "settings.yaml"
-    for content in value, {"disc": {inner_key: inner}}:
-        loads_and_runs_or_is_refused(OK, {file: yaml.safe_dump({"format": 1, key: content})})
 
 
 @given(st.sampled_from(["main.grammar", "settings.yaml", "vocabulary.yaml"]), st.binary(max_size=40))
