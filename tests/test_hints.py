@@ -77,3 +77,8 @@ def test_all_faults_come_in_one_run(load):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(UsageError, match=r"absent\.yaml: the hint file cannot be read"):
         load_hints(tmp_path / "absent.yaml")
+
+
+def test_hints_know_their_file_and_lines(load):
+    hints = load("format: 1\n\nparts: [Flute]\nsigns:\n- {page: 1, system: 1, key: 0}")
+    assert (Path(hints.file).name, hints.parts_line, hints.signs[0].line) == ("hints.yaml", 3, 5)

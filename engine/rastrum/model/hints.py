@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -37,12 +37,15 @@ class SignHint:
     clef: Clef | None = None
     key: Key | None = None
     time: Time | None = None
+    line: int = field(default=0, compare=False)  # in the hint file
 
 
 @dataclass(frozen=True)
 class Hints:
     parts: tuple[str, ...] = ()  # one name for each staff of a full system; neighbours with one name are one part
     signs: tuple[SignHint, ...] = ()
+    file: str = field(default="hints", compare=False)  # as the user named it
+    parts_line: int = field(default=0, compare=False)
 
 
 def load_hints(path: str | os.PathLike[str]) -> Hints:
@@ -59,7 +62,7 @@ def load_hints(path: str | os.PathLike[str]) -> Hints:
     hints = checker.hints(document)
     if checker.faults:
         raise UsageError("\n".join(f"{name}:{line}: {cause}" for line, cause in sorted(checker.faults)))
-    return hints
+    return replace(hints, file=name, parts_line=line_of(document, "parts"))
 
 
 def hint_line(hint: SignHint) -> str:
@@ -186,7 +189,7 @@ class _Checker:
             self.faults.append((line_of(item, key), f"`{key}` is {found}; it must be {_FIELDS[key][1]}"))
         if len(self.faults) > faults_before:
             return None
-        hint = SignHint(**fields)
+        hint = SignHint(**fields, line=line)
         for key in fields.keys() & {"clef", "key", "time"}:
             place = hint.page, hint.system, hint.staff, hint.bar, key
             value, first = self.given.setdefault(place, (fields[key], line))
