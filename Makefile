@@ -10,7 +10,7 @@ demo: $(VENV)/.run
 	@echo "The score is out/minuet.musicxml. Open out/minuet.report.html to see what needs checking."
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check

@@ -1,7 +1,8 @@
 import numpy as np
-import pypdfium2
 import pytest
+from PIL import Image, ImageDraw, ImageFont
 
+from rastrum.authoring.fonts import text_font
 from rastrum_primitives.text import TextModelError, TextReader, phrases, text_regions, without_intruders
 
 
@@ -11,15 +12,11 @@ def reader():
 
 
 def printed(*placed):
-    """A line in Times at 24 px, from pairs of x and text."""
-    stream = b" ".join(b"BT /F 24 Tf %d 12 Td (%s) Tj ET" % (x, text.encode("cp1252")) for x, text in placed)
-    font = b"<</Type/Font/Subtype/Type1/BaseFont/Times-Roman/Encoding/WinAnsiEncoding>>"
-    pdf = (
-        b"%%PDF-1.4\n1 0 obj<</Type/Catalog/Pages 2 0 R>>endobj\n2 0 obj<</Type/Pages/Kids[3 0 R]/Count 1>>endobj\n"
-        b"3 0 obj<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 40]/Contents 4 0 R/Resources<</Font<</F %s>>>>>>endobj\n"
-        b"4 0 obj<</Length %d>>stream\n%s\nendstream endobj\ntrailer<</Root 1 0 R>>" % (font, len(stream), stream)
-    )
-    return 255 - np.asarray(pypdfium2.PdfDocument(pdf)[0].render().to_pil().convert("L"))
+    """A line of type at 24 px, from pairs of x and text."""
+    line = Image.new("L", (600, 40))
+    for x, text in placed:
+        ImageDraw.Draw(line).text((x, 28), text, 255, ImageFont.truetype(text_font(), 24), anchor="ls")
+    return np.asarray(line)
 
 
 @pytest.mark.parametrize("text", ["Träume", "Kontrabaß", "Allegro modéré", "Op. 13"])

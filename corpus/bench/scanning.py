@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from random import Random
 
 import numpy as np
-import resvg_py
 import verovio
 from numpy.typing import NDArray
 from PIL import Image, ImageFilter
+
+from rastrum.authoring.fonts import rasterise
 
 Points = NDArray[np.float64]  # a row of x and y each
 
@@ -66,10 +67,7 @@ class Scanner:
         return turned + self._sag(turned)
 
     def render(self, svg: str) -> Image.Image:
-        png = resvg_py.svg_to_bytes(
-            svg_string=svg, width=self.size[0], background="white", serif_family="Liberation Serif"
-        )
-        return Image.open(io.BytesIO(bytes(png))).convert("L")
+        return Image.open(io.BytesIO(rasterise(svg, self.size[0]))).convert("L")
 
     def scan(self, page: Image.Image) -> Image.Image:
         """`page` is clean and grey, and has the scanner's size."""

@@ -6,12 +6,12 @@ import io
 from pathlib import Path
 
 import numpy as np
-import resvg_py
 import verovio
 from music21 import bar, clef, converter, dynamics, key, layout, metadata, stream
 from music21.musicxml.m21ToXml import GeneralObjectExporter
 from PIL import Image, ImageFilter
 
+from rastrum.authoring.fonts import rasterise
 from rastrum.export.musicxml import compress
 
 # In music21's tinyNotation, a line for each half.
@@ -65,9 +65,8 @@ def scan(musicxml: bytes) -> Image.Image:
     margins = {f"pageMargin{side}": 110 for side in ("Left", "Right", "Top", "Bottom")}
     toolkit.setOptions({"breaks": "line", "footer": "none", "spacingSystem": 24, "staffLineWidth": 0.22, **margins})
     toolkit.loadData(musicxml.decode())
-    svg = toolkit.renderToSVG(1)
-    png = resvg_py.svg_to_bytes(svg_string=svg, width=2480, background="white", serif_family="Liberation Serif")
-    page = Image.open(io.BytesIO(bytes(png))).convert("L").rotate(0.4, Image.Resampling.BICUBIC, fillcolor=255)
+    png = rasterise(toolkit.renderToSVG(1), 2480)
+    page = Image.open(io.BytesIO(png)).convert("L").rotate(0.4, Image.Resampling.BICUBIC, fillcolor=255)
     grey = np.asarray(page.filter(ImageFilter.GaussianBlur(0.8)))
     return Image.fromarray(grey + np.random.default_rng(1).normal(0, 12, grey.shape) > 160)
 

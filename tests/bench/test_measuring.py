@@ -52,7 +52,6 @@ def test_shared_work_is_done_once_and_handed_out_as_copies(monkeypatch):
 
 @pytest.fixture(scope="module")
 def printed():
-    pytest.importorskip("resvg_py")
     from corpus.bench.generated import make_print
     from corpus.bench.papers.geometry import read_geometry
 

@@ -1,8 +1,7 @@
 """Short scores in MEI, engraved by Verovio and read back."""
 
-import resvg_py
-
 from rastrum.api import TIME_LIMIT
+from rastrum.authoring.fonts import rasterise
 from rastrum.export.mei import verovio_toolkit
 from rastrum.grammar import load_grammar
 from rastrum.music.join import join
@@ -38,8 +37,7 @@ def engrave(*bars, label="", head=""):
         **margins, **layout, inputFrom="mei", header="encoded", footer="none", staffLineWidth=0.2, spacingSystem=16
     )
     assert toolkit.loadData(mei)
-    svg = toolkit.renderToSVG(1)
-    return bytes(resvg_py.svg_to_bytes(svg_string=svg, background="white", serif_family="Liberation Serif"))
+    return rasterise(toolkit.renderToSVG(1))
 
 
 def parse(page, grammar="music", text=True):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from rastrum.authoring.fonts import rasterise
 from rastrum.export.mei import verovio_toolkit
 from rastrum.support.errors import InputError
 
@@ -47,12 +48,10 @@ def from_file(path: Path) -> bytes:
 
 
 def _engraved(source: str | Path, notation: str) -> bytes:
-    import resvg_py
-
     toolkit = verovio_toolkit(**_OPTIONS, inputFrom=notation)
     loaded = toolkit.loadFile(str(source)) if isinstance(source, Path) else toolkit.loadData(source)
     if not loaded or not toolkit.getPageCount():
         raise InputError("Verovio cannot engrave the notation")
     if toolkit.getPageCount() > 1:
         raise InputError("the notation takes more than one page")
-    return bytes(resvg_py.svg_to_bytes(svg_string=toolkit.renderToSVG(1), background="white"))
+    return rasterise(toolkit.renderToSVG(1))
