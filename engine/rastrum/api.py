@@ -91,31 +91,39 @@ def read(
     """Read one score from a PDF or an image. Several paths, or a folder, are its pages in natural order.
 
     The options are those of `rastrum read`. A page that fails is a finding; if none can be read, or an option,
-    the grammar or the hints are faulty, a RastrumError is raised.
+    the grammar or the hints are faulty, a RastrumError is raised. What is given but has no effect is a warning.
     """
     from rastrum.batch.dispatch import Reader
     from rastrum.batch.finish import page_errors
     from rastrum.batch.inputs import find_books, parse_pages
+    from rastrum.batch.preflight import check_grammar, check_hints
     from rastrum.grammar import load_grammar
     from rastrum.model.hints import load_hints
     from rastrum.music.join import join
 
-    paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(item) for item in path]
-    if not paths:
-        raise UsageError("there is no file to read")
+    paths = _paths(path)
     check_limits(jobs, time_limit)
     wanted = None if pages is None else parse_pages(pages if isinstance(pages, str) else ",".join(map(str, pages)))
     known = None if hints is None else load_hints(hints)
     rules = load_grammar(
         grammar if isinstance(grammar, str) else Path(grammar), [without] if isinstance(without, str) else list(without)
     )
+    check_grammar(rules)
     (book,) = find_books(paths, join=True, wanted=wanted)
     if not book.pages:
         raise InputError("\n".join(book.faults))
+    check_hints(known, [book])
     readings = _read_pages(book, Reader(rules, text, time_limit), jobs, scheduler)
     if all(reading.status == "failed" for reading in readings):
         raise InputError("\n".join(page_errors(book, readings)))
     return Result(book.name, join(readings, rules, known), readings)
+
+
+def _paths(given: PathName | Iterable[PathName]) -> list[Path]:
+    paths = [Path(given)] if isinstance(given, str | os.PathLike) else [Path(item) for item in given]
+    if not paths:
+        raise UsageError("there is no file to read")
+    return paths
 
 
 def check_limits(jobs: int | None, time_limit: float) -> None:

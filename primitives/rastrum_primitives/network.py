@@ -8,8 +8,9 @@ from typing import Any
 
 import numba
 import numpy as np
-import onnxruntime
 from numpy.typing import NDArray
+
+from rastrum_primitives.runtime import open_session
 
 _GRID = 16  # the network's coarsest cell, in pixels
 _MARGIN = 64  # what a strip needs to see beyond its own rows
@@ -41,10 +42,7 @@ def _pack(logits: NDArray[np.float32], levels: NDArray[np.float32], stride: int,
 
 class Network:
     def __init__(self, weights: bytes) -> None:
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.enable_cpu_mem_arena = False  # an arena keeps the most that any page has needed
-        self._session = onnxruntime.InferenceSession(weights, options, ["CPUExecutionProvider"])
+        self._session = open_session(weights, enable_cpu_mem_arena=False)  # an arena keeps the most ever needed
         labels: dict[str, Any] = json.loads(self._session.get_modelmeta().custom_metadata_map["rastrum"])
         self.classes: list[str] = labels["classes"]
         self.traits: list[str] = labels["traits"]

@@ -28,9 +28,12 @@ VECTOR_SIDE = 4200  # pixels along a page that has no resolution of its own: 360
 SCAN_COVER = 0.1  # images that cover less of a PDF page are decoration
 DRAWN_PATHS = 100  # with more paths than this, a page is drawn, whatever lies behind it
 # Decoders that run no other program. Only TIFF has pages: the frames of the others are previews or animation.
-FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "JPEG2000", "BMP", "GIF", "PPM")
-SUFFIXES = re.compile(r"\.(pdf|png|jpe?g|tiff?|webp|jp[2x]|j2k|bmp|gif|p[bgp]m)", re.IGNORECASE)
-SIGNATURES = (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"\0\0\0\x0cjP")
+FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "JPEG2000", "BMP", "GIF", "PPM", "AVIF")
+SUFFIXES = re.compile(r"\.(pdf|png|jpe?g|tiff?|webp|jp[2x]|j2k|bmp|gif|p[bgp]m|hei[cf]|hif|avif)", re.IGNORECASE)
+HEIF = re.compile(rb"....ftyp(hei[cxms]|hev[cxms]|mif1|msf1)", re.DOTALL)  # films have the same box, with other brands
+SIGNATURES = re.compile(
+    rb"%PDF-|\x89PNG|\xff\xd8\xff|II\*\0|MM\0\*|\0\0\0\x0cjP|RIFF....WEBP|....ftypavi[fs]|" + HEIF.pattern, re.DOTALL
+)
 
 Source = str | Path | bytes  # a file's name, or its content
 
@@ -66,7 +69,8 @@ def load_page(source: Source, number: int) -> NDArray[np.uint8]:
             return _render(document[number - 1])
     with _image(source) as image:
         _check_number(number, _frames(image))
-        image.seek(number - 1)
+        if image.format == "TIFF":  # any other opens at its main image, which need not be its first
+            image.seek(number - 1)
         _check_size(*image.size)
         image.draft("L", None)
         stretch = _pixel_shape(image)
@@ -99,7 +103,7 @@ def looks_like_pages(path: Path) -> bool:
         return True
     try:
         with _open(path) as file:
-            return file.read(16).startswith(SIGNATURES)
+            return bool(SIGNATURES.match(file.read(16)))
     except PageError:
         return False
 
@@ -140,7 +144,7 @@ def _image(source: Source) -> Iterator[Image.Image]:
     try:
         with warnings.catch_warnings(), _open(source) as file:
             warnings.simplefilter("ignore")  # about metadata; damaged pixels raise
-            with Image.open(file, formats=FORMATS) as image:
+            with Image.open(file, formats=_formats(file)) as image:
                 yield image
     except (PageError, MemoryError, TimeoutError):
         raise
@@ -150,6 +154,15 @@ def _image(source: Source) -> Iterator[Image.Image]:
         raise PageError(f"the image has more than {MAX_PIXELS:,} pixels, which is the limit") from error
     except Exception as error:  # Pillow's decoders raise a dozen types on damaged data
         raise PageError(f"the image is damaged or cut short ({error})") from error
+
+
+def _formats(file: BinaryIO) -> tuple[str, ...]:
+    if not HEIF.match(file.read(16)):
+        return FORMATS
+    import pi_heif  # type: ignore[import-untyped]
+
+    pi_heif.register_heif_opener(decode_threads=1)
+    return *FORMATS, "HEIF"
 
 
 def _frames(image: Image.Image) -> int:

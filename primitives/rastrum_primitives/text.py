@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
 
+from rastrum_primitives.runtime import open_session
+
 LATIN = re.compile("[ -~¡«°»¿À-ÖØ-öø-ž‘’“”„–—♭♮♯Ⅰ-Ⅻ]")
 NUMERALS = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0x2160, 0x216C)}  # Ⅲ is one character
 HYPHENS = "-_–—"  # old plates set the hyphen of a lyric on the baseline
@@ -55,14 +57,8 @@ class _Model:
     """A recogniser in PaddleOCR's form: a line of fixed height in, a distribution over letters for each frame out."""
 
     def __init__(self, path: Path, latin: bool) -> None:
-        import onnxruntime  # slow to import, and a page may have no text
-
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.enable_mem_pattern = False  # every crop has its own width
-        options.log_severity_level = 4
-        try:
-            self.session: Any = onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])
+        try:  # no memory pattern, because every crop has its own width
+            self.session = open_session(str(path), enable_mem_pattern=False, log_severity_level=4)
         except Exception as error:  # onnxruntime's errors share no narrower base
             raise TextModelError(f"{path}: not a model that ONNX Runtime can load: {error}") from error
         given, result = self.session.get_inputs()[0], self.session.get_outputs()[0]

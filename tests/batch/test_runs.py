@@ -15,6 +15,7 @@ import pytest
 from staged_pages import DIES, HANGS, RAISES, WAITS, InlinePool, book, read_staged, release, started, waiting
 from typer.testing import CliRunner
 
+from rastrum import api
 from rastrum.batch import cluster, dispatch, resume
 from rastrum.cli import app
 
@@ -83,6 +84,28 @@ def test_each_bad_file_gets_one_line_and_the_rest_is_read(inline):
     assert statuses("good") == ["no music"]
 
 
+def test_what_has_no_effect_is_told_by_the_command_and_to_a_program(inline):
+    book(Path("shelf/a.tif"), 10, 11)
+    Path("shelf/notes.txt").write_text("about the shelf")
+    Path(dialect(), "settings.yaml").write_text("format: 1\ncolour: red")
+    hints = "".join(f"- {{page: {page}, system: 1, key: 0}}\n" for page in (2, 3))
+    Path("hints.yaml").write_text(f"format: 1\nsigns:\n{hints}")
+    result = rastrum("shelf", "--grammar=mine", "--hints=hints.yaml", "--pages=1")
+    with pytest.warns(UserWarning) as told:
+        api.read("shelf", grammar="mine", hints="hints.yaml", pages="1")
+    assert result.exit_code == 0
+    for lines in errors(result), [str(warning.message) for warning in told]:
+        assert [line.split(": ")[0] for line in lines] == ["mine/settings.yaml:2:1", "shelf/notes.txt", "hints.yaml:4"]
+        assert lines[2].endswith("has no page 3; its last is 2")
+
+
+def test_a_faulty_instrument_table_is_told_before_any_page_is_read(inline):
+    Path(dialect(), "instruments.yaml").write_text("format: 1\ninstruments:\n  flute: {program: 0}")
+    result = rastrum(book(Path("a.tif"), 10), "--grammar=mine")
+    assert (result.exit_code, started()) == (2, [])
+    assert result.stderr.startswith("mine/instruments.yaml:3")
+
+
 @pytest.mark.parametrize(
     "wrong",
     [
@@ -120,7 +143,7 @@ def test_only_what_failed_is_read_again_and_success_clears_the_state(inline):
     assert (rastrum(*inputs).exit_code, started()) == (1, [RAISES])
     book(Path("b.tif"), 12, 13)
     assert (rastrum(*inputs).exit_code, started()) == (0, [12, 13])
-    assert not Path("out", resume.FOLDER).exists()
+    assert not Path("out", ".rastrum-resume").exists()
 
 
 CHANGES = {

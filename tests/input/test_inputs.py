@@ -43,10 +43,16 @@ def test_a_bad_file_keeps_its_place_among_joined_pages(tmp_path):
     assert (book.name, [page.fault for page in book.pages]) == ("Trio.v2", [None, "the file is empty", None])
 
 
-def test_a_folder_gives_its_pages_by_name_or_content_and_nothing_else(tmp_path):
-    make(tmp_path, "b10.TIF", "b9.dat", "deep/c.png", ".hidden.tif", ".git/d.tif")
+def test_a_folder_gives_its_pages_by_name_or_content_and_names_all_else(tmp_path):
+    make(tmp_path, "b10.TIF", "b9.dat", "deep/c.png", "e.HEIC", "f.avif", ".hidden.tif", ".git/d.tif")
     (tmp_path / "notes.txt").write_text("about the shelf")
-    assert [book.name for book in find_books([tmp_path])] == ["b9", "b10", "c"]
+    (tmp_path / "film.mov").write_bytes(b"\0\0\0\x14ftypqt  ")
+    (tmp_path / "d").write_bytes(b"\0\0\0\x18ftypheic")
+    (tmp_path / "link").symlink_to(tmp_path / "deep")
+    with pytest.warns(UserWarning) as told:
+        assert [book.name for book in find_books([tmp_path])] == ["b9", "b10", "d", "c", "e", "f"]
+    passed = {str(warning.message).partition(": passed over, as ")[0] for warning in told}
+    assert passed == {str(tmp_path / name) for name in (".git", ".hidden.tif", "notes.txt", "film.mov", "link")}
 
 
 def test_inputs_with_one_stem_get_names_of_their_own(tmp_path):

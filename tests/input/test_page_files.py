@@ -3,6 +3,7 @@ import os
 import random
 import struct
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pypdfium2 as pdfium
@@ -15,6 +16,7 @@ from rastrum_primitives.pages import PageError, count_pages, extract_page, load_
 
 PAGE = ruled(8).point(lambda level: 255 * (level > 200))
 PIXELS = np.asarray(PAGE)
+HEIC = (Path(__file__).parent / "turned.heic").read_bytes()  # PAGE on its side, as the second and main of two images
 
 
 def saved(image, format, **options):
@@ -65,6 +67,9 @@ def pdf_of_strips(image, strips=1, rotation=0):
 
 
 KINDS = {
+    "avif": lambda: saved(PAGE, "AVIF", quality=90, speed=10),
+    "heic": lambda: HEIC,
+    "heic of the general brand": lambda: HEIC.replace(b"ftypheic", b"ftypmif1"),
     "fax": lambda: saved(PAGE.convert("1"), "TIFF", compression="group4"),
     "16 bits": lambda: saved(Image.fromarray(PIXELS.astype(np.uint16) * 257), "PNG"),
     "12 of 16 bits": lambda: saved(Image.fromarray(PIXELS.astype(np.uint16) * 16), "TIFF"),

@@ -10,10 +10,11 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from rastrum.support.errors import UsageError
+from rastrum.support.errors import UsageError, warn
 from rastrum_primitives.pages import MAX_PAGES, PageError, count_pages, looks_like_pages
 
 LONGEST_NAME = 200  # bytes; with a suffix it still fits a file system's 255
+STATE = ".rastrum-resume"  # the folder in which a run keeps what it has finished
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Book:
     source: str
     pages: list[Page] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)  # lines that say why it has no pages
+    length: int | None = None  # its pages, wanted or not; None if a file of it cannot be counted
 
 
 def parse_pages(text: str) -> list[range]:
@@ -71,18 +73,44 @@ def _files(path: Path) -> Iterator[tuple[Path, str | None]]:
         yield path, None
         return
     closed: list[OSError] = []
-    found = []
-    for folder, folders, names in os.walk(path, onerror=closed.append):
-        folders[:] = [name for name in folders if not name.startswith(".")]
-        found += [Path(folder, name) for name in names if not name.startswith(".")]
-    found = sorted(filter(looks_like_pages, found), key=natural_order)
+    found = sorted(_walk(path, closed), key=natural_order)
     yield from ((file, None) for file in found)
     yield from ((Path(error.filename), f"the folder cannot be opened ({error.strerror})") for error in closed)
     if not found and not closed:
         yield path, "the folder holds no PDF and no image"
 
 
+def _walk(top: Path, closed: list[OSError]) -> Iterator[Path]:
+    """The files to read. Each of the others gets a warning."""
+    for folder, folders, names in os.walk(top, onerror=closed.append):
+        folders[:] = [name for name in sorted(folders) if name != STATE and _is_taken(Path(folder, name))]
+        yield from filter(_is_taken, (Path(folder, name) for name in sorted(names)))
+
+
+def _is_taken(path: Path) -> bool:
+    if path.name.startswith("."):
+        reason = "its name marks it as hidden"
+    elif os.path.isdir(path):
+        reason = "it is a link to a folder; name it as an input to read it" if os.path.islink(path) else ""
+    else:
+        reason = "" if looks_like_pages(path) else "it is neither a PDF nor an image of a known kind"
+    if reason:
+        warn(f"{path}: passed over, as {reason}")
+    return not reason
+
+
 def _book(name: str, source: str, files: list[tuple[Path, str | None]], wanted: Sequence[range] | None) -> Book:
+    pages = _pages(files)
+    faults = [f"{page.label}: {page.fault}" for page in pages if page.fault]
+    if len(faults) == len(pages):
+        return Book(name, source, faults=faults)
+    chosen = [page for page in pages if wanted is None or any(page.place in span for span in wanted)]
+    if not chosen:
+        return Book(name, source, faults=[f"{source}: it has none of the pages asked for; its last is {len(pages)}"])
+    return Book(name, source, chosen, length=None if faults else len(pages))
+
+
+def _pages(files: list[tuple[Path, str | None]]) -> list[Page]:
     pages: list[Page] = []
     for path, fault in files:
         try:
@@ -90,15 +118,9 @@ def _book(name: str, source: str, files: list[tuple[Path, str | None]], wanted: 
         except PageError as error:
             length, fault = 1, str(error)
         for number in range(1, length + 1):
-            pages.append(
-                Page(path, number, len(pages) + 1, f"{path}: page {number}" if length > 1 else str(path), fault)
-            )
-    if all(page.fault for page in pages):
-        return Book(name, source, faults=[f"{page.label}: {page.fault}" for page in pages])
-    chosen = [page for page in pages if wanted is None or any(page.place in span for span in wanted)]
-    if not chosen:
-        return Book(name, source, faults=[f"{source}: it has none of the pages asked for; its last is {len(pages)}"])
-    return Book(name, source, chosen)
+            label = f"{path}: page {number}" if length > 1 else str(path)
+            pages.append(Page(path, number, len(pages) + 1, label, fault))
+    return pages
 
 
 def _stem(path: Path) -> str:

@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
+from rastrum.batch.inputs import STATE
 from rastrum.batch.outcome import Outcome
 from rastrum.model.reading import PageReading
 from rastrum.page.task import WarpedReading
@@ -19,7 +20,6 @@ from rastrum.support.files import write_atomically, writing
 from rastrum.support.version import fingerprint
 
 FORMAT = 1
-FOLDER = ".rastrum-resume"
 
 
 def key_of(*causes: object) -> str:
@@ -49,7 +49,7 @@ class Store:
 
     def __init__(self, out: Path, name: str) -> None:
         self._out = out
-        self.folder = out / FOLDER / f"{name}.score"
+        self.folder = out / STATE / f"{name}.score"
 
     def page(self, key: str) -> bytes | None:
         try:
@@ -89,4 +89,4 @@ def clear(out: Path, names: Iterable[str]) -> None:
         with writing(folder), suppress(FileNotFoundError):
             shutil.rmtree(folder)
     with suppress(OSError):  # not there, or not empty
-        (out / FOLDER).rmdir()
+        (out / STATE).rmdir()

@@ -47,6 +47,7 @@ def read(
         from rastrum.batch.dispatch import Reader, open_pool
         from rastrum.batch.finish import Wishes
         from rastrum.batch.inputs import find_books, parse_pages
+        from rastrum.batch.preflight import check_grammar, check_hints
         from rastrum.batch.run import Run
         from rastrum.grammar import load_grammar
         from rastrum.model.hints import load_hints
@@ -56,13 +57,18 @@ def read(
         wishes = Wishes(load_hints(hints) if hints else None, _formats(to), mark)
         rules = [rule.strip() for names in without or () for rule in names.split(",")]
         reader = Reader(load_grammar(grammar, rules), not no_text, time_limit)
+        check_grammar(reader.grammar)
         books = find_books(inputs, join, wanted)
+        check_hints(wishes.hints, books)
         with closing(open_pool(jobs, scheduler)) as pool, _progress(sum(len(book.pages) for book in books)) as advance:
             outcomes = Run(out, reader, wishes, pool, advance, _tell).read(books)
+    raise typer.Exit(_status(outcomes, strict))
+
+
+def _status(outcomes: "list[Outcome]", strict: bool) -> Status:
     if any(outcome.errors for outcome in outcomes):
-        raise typer.Exit(Status.UNREAD)
-    if strict and any(outcome.open_findings for outcome in outcomes):
-        raise typer.Exit(Status.FINDINGS)
+        return Status.UNREAD
+    return Status.FINDINGS if strict and any(outcome.open_findings for outcome in outcomes) else Status.OK
 
 
 def _formats(text: str) -> tuple[str, ...]:

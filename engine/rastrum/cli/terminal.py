@@ -1,17 +1,18 @@
-"""What all commands share: exit statuses, and errors as lines."""
+"""What all commands share: exit statuses, and errors and warnings as lines."""
 
 from __future__ import annotations
 
 import os
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import TextIO
+from typing import Any, TextIO
 
 import typer
 
-from rastrum.support.errors import GrammarError, RastrumError, UsageError
+from rastrum.support.errors import GrammarError, RastrumError, RastrumWarning, UsageError
 
 
 class Status(IntEnum):
@@ -26,13 +27,30 @@ class Status(IntEnum):
 def errors_as_statuses(interrupted: str = "Stopped.") -> Iterator[None]:
     """Print a RastrumError or Ctrl-C, and end the command with its status."""
     try:
-        yield
+        with _warnings_as_lines():
+            yield
     except RastrumError as error:
         say(str(error).splitlines(), sys.stderr)
         raise typer.Exit(Status.USAGE if isinstance(error, UsageError | GrammarError) else Status.UNREAD) from error
     except KeyboardInterrupt as error:
         say([interrupted], sys.stderr)
         raise typer.Exit(Status.INTERRUPTED) from error
+
+
+@contextmanager
+def _warnings_as_lines() -> Iterator[None]:
+    with warnings.catch_warnings():
+        show_others = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+            if category is RastrumWarning:
+                say(str(message).splitlines(), sys.stderr)
+            else:
+                show_others(message, category, *where, **more)
+
+        warnings.simplefilter("always", RastrumWarning)
+        warnings.showwarning = show
+        yield
 
 
 def say(lines: Iterable[str], stream: TextIO) -> None:

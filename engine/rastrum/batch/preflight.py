@@ -1,0 +1,34 @@
+"""What can be said of a run before its first page is read."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rastrum.support.errors import warn
+
+if TYPE_CHECKING:
+    from rastrum.batch.inputs import Book
+    from rastrum.grammar import Grammar
+    from rastrum.model.hints import Hints
+
+
+def check_grammar(grammar: Grammar) -> None:
+    """Tell its warnings, and the faults of a user's instrument table, which only the joining would come upon."""
+    for warning in grammar.warnings:
+        warn(str(warning))
+    if len(grammar.folders) > 1 and grammar.root.get("instruments.yaml") is not None:
+        from rastrum.music.parts.instrument_table import merge_tables
+
+        merge_tables(grammar.tables("instruments.yaml"))
+
+
+def check_hints(hints: Hints | None, books: Sequence[Book]) -> None:
+    """A hint for a page that `--pages` leaves out is in order. One for a page beyond the last is a slip."""
+    if hints is None:
+        return
+    for book in books:
+        for hint in hints.signs:
+            if book.length is not None and hint.page > book.length:
+                cause = f"{book.source} has no page {hint.page}; its last is {book.length}"
+                warn(f"{hints.file}:{hint.line}: warning: the hint is not used, as {cause}")
