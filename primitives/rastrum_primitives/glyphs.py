@@ -1,18 +1,16 @@
-"""Pictures of SMuFL glyphs, from the outlines of the five fonts in Verovio's wheel."""
+"""Pictures of SMuFL glyphs, from the outlines of the five fonts in Verovio's wheel, and from the whole of Bravura."""
 
 from __future__ import annotations
 
 import re
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageFont
 
-FONTS = ("Bravura", "Leipzig", "Leland", "Gootville", "Petaluma")
+from rastrum_primitives.smufl import WHOLE_FONT, characters, outline_file
+
 _UNITS = 250  # font units a staff space
 _OVERSAMPLING = 4
 _PAPER = 4  # pixels around a glyph, into which its ink may spread
@@ -25,30 +23,23 @@ class Glyph(NamedTuple):
     origin: tuple[float, float]  # x and y in the picture
 
 
-@cache
-def _folder() -> Path:
-    """Found without importing Verovio, which is slow."""
-    spec = find_spec("verovio")
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError("No module named 'verovio'")
-    return Path(spec.origin).parent / "data"
-
-
-@cache
-def _code_points(font: str) -> dict[str, str]:
-    index = (_folder() / f"{font}.xml").read_text("utf-8")
-    return {name: code for code, name in re.findall(r'<g c="(\w+)"[^>]* n="(\w+)"', index)}
-
-
-def glyph_names() -> set[str]:
-    return {name for font in FONTS for name in _code_points(font)}
-
-
 def draw_glyph(name: str, font: str, space: float) -> Glyph | None:
     """A glyph at so many pixels a staff space, or None if the font lacks it."""
-    if name not in _code_points(font):
-        return None
-    text = (_folder() / font / f"{_code_points(font)[name]}.xml").read_text("utf-8")
+    if file := outline_file(name, font):
+        return _filled(file.read_text("utf-8"), space)
+    return _typeset(characters()[name], space) if font == WHOLE_FONT.stem and name in characters() else None
+
+
+def _typeset(character: str, space: float) -> Glyph:
+    font = ImageFont.truetype(WHOLE_FONT, 4 * space * _OVERSAMPLING, layout_engine=ImageFont.Layout.BASIC)
+    left, top, right, bottom = (round(side / _OVERSAMPLING) for side in font.getbbox(character, anchor="ls"))
+    x, y = _PAPER - left, _PAPER - top
+    image = Image.new("L", ((right + x + _PAPER) * _OVERSAMPLING, (bottom + y + _PAPER) * _OVERSAMPLING))
+    ImageDraw.Draw(image).text((x * _OVERSAMPLING, y * _OVERSAMPLING), character, 255, font, anchor="ls")
+    return Glyph(np.array(image.reduce(_OVERSAMPLING)), (x, y))
+
+
+def _filled(text: str, space: float) -> Glyph | None:
     contours = [_contour(part) for path in re.findall(r' d="([^"]*)"', text) for part in re.findall("M[^M]*", path)]
     contours = [contour.conj() * space / _UNITS for contour in contours if len(contour) > 2]
     if not contours:

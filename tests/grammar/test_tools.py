@@ -55,13 +55,21 @@ def test_check_fails_on_a_fault_and_not_on_a_warning(tmp_path):
     assert "main.grammar:3:9: there is no rule 'tabels'; did you mean" in grammar("check", tmp_path, status=2)
 
 
-def test_check_reads_the_glyphs_and_the_cases(tmp_path):
+def test_an_unknown_glyph_is_a_fault_before_any_page_is_read(tmp_path):
     (tmp_path / "vocabulary.yaml").write_text("format: 1\nsigns:\n  sharp: {glyph: accidentalSharpp}")
+    (tmp_path / "page.png").write_text("no picture")
+    told = "vocabulary.yaml:3:1: no font has the glyph 'accidentalSharpp'; did you mean 'accidentalSharp'?"
+    assert told in grammar("check", tmp_path, status=2)
+    result = CliRunner().invoke(app, ["read", str(tmp_path / "page.png"), "--grammar", str(tmp_path)])
+    assert (result.exit_code, told in result.output, "page.png" in result.output) == (2, True, False)
+
+
+def test_check_reads_the_cases(tmp_path):
+    (tmp_path / "vocabulary.yaml").write_text("format: 1")
     (tmp_path / "cases").mkdir()
     (tmp_path / "cases/a.yaml").write_text("format: 1\ncases:\n  - title: A\n    image: a.png\n    note: C4/4\n  - 3")
     output = grammar("check", tmp_path, status=2)
     for words in (
-        "vocabulary.yaml:3:1: no font has the glyph",
         "a.yaml:4:1: there is no file",
         "a.yaml:5:1: the key 'note'",
         "a.yaml:6:1: ",

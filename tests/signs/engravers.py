@@ -17,7 +17,7 @@ from rastrum.export.mei import verovio_toolkit
 
 needs_musescore = pytest.mark.skipif(not shutil.which("musescore3"), reason="MuseScore 3 is not installed")
 ENGRAVERS = ["verovio", pytest.param("musescore", marks=needs_musescore)]  # for pytest's `params`
-_TYPES = {"0": "breve", "1": "whole", "2": "half", "4": "quarter", "8": "eighth", "16": "16th", "32": "32nd"}
+_TYPES = {"0": "breve", "1": "whole", "2": "half", "4": "quarter", "8": "eighth", "32": "32nd"}
 _MUSESCORE_SPACE = 1.764 / 25.4  # inches
 
 
@@ -52,9 +52,12 @@ def _by_musescore(scores, style):
             f'<museScore version="3.01"><Style><musicalSymbolFont>{font}</musicalSymbolFont><showFooter>0</showFooter>'
             "<lastSystemFillLimit>0</lastSystemFillLimit></Style></museScore>"
         )
+        # The option -S has no effect on a score that is imported.
+        (folder / "MuseScore").mkdir()
+        (folder / "MuseScore/MuseScore3.ini").write_text(f"[import]\nstyle\\styleFile={folder / 'style.mss'}\n")
         dpi = round(style.space / _MUSESCORE_SPACE)
-        command = ["musescore3", "-S", "style.mss", "-r", str(dpi), "-T", str(dpi // 3), "-j", "jobs.json"]
-        environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": name}
+        command = ["musescore3", "-r", str(dpi), "-T", str(dpi // 3), "-j", "jobs.json"]
+        environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": name, "XDG_CONFIG_HOME": name}
         run = subprocess.run(command, cwd=name, env=environment, capture_output=True, text=True, timeout=600)
         assert run.returncode == 0, run.stderr[-2000:]
         return [_on_white(folder / f"{n}-1.png") for n in range(len(scores))]
@@ -71,11 +74,11 @@ def note(text, notations="", head="", accidental="", alter=0, beams=(), chord=Fa
     """`G4/8.` is a dotted quaver and `r/4` a rest. `notations` is MusicXML; `beams` holds begin, continue or end."""
     pitch, value = text.rstrip(".").split("/")
     dots = text.count(".")
-    length = (64 // int(value) if int(value) else 128) * (2 - 0.5**dots)
+    length = (128 // int(value) if int(value) else 256) * (2 - 0.5**dots)
     sound = f"<pitch><step>{pitch[0]}</step><alter>{alter}</alter><octave>{pitch[1:]}</octave></pitch>"
     return (
         f"<note>{'<chord/>' * chord}{'<rest/>' if pitch == 'r' else sound}<duration>{length:g}</duration>"
-        f"<type>{_TYPES[value]}</type>{'<dot/>' * dots}"
+        f"<type>{_TYPES.get(value, value + 'th')}</type>{'<dot/>' * dots}"
         + f"<accidental>{accidental}</accidental>" * bool(accidental)
         + f"<notehead>{head}</notehead>" * bool(head)
         + "".join(f'<beam number="{n}">{beam}</beam>' for n, beam in enumerate(beams, 1))
@@ -89,9 +92,9 @@ def notes(text, **options):
 
 
 def score(*bars, clef="<sign>G</sign><line>2</line>", time=(4, 4)):
-    """One staff, from the MusicXML content of each bar. A quarter note has 16 divisions."""
+    """One staff, from the MusicXML content of each bar. A quarter note has 32 divisions."""
     heading = (
-        "<attributes><divisions>16</divisions><key><fifths>0</fifths></key>"
+        "<attributes><divisions>32</divisions><key><fifths>0</fifths></key>"
         f"<time><beats>{time[0]}</beats><beat-type>{time[1]}</beat-type></time><clef>{clef}</clef></attributes>"
     )
     measures = "".join(

@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from rastrum.authoring.cases import load_cases
-from rastrum.grammar import Grammar, load_grammar
-from rastrum.language.faults import Faults, nearest
+from rastrum.grammar import load_grammar
 from rastrum.music.parts.instruments import Instruments
 from rastrum.page.evidence.prototypes import prototypes_of
 from rastrum.support.errors import GrammarError
-from rastrum_primitives.glyphs import glyph_names
 
 
 def check_grammar(name: str) -> list[str]:
@@ -18,7 +16,7 @@ def check_grammar(name: str) -> list[str]:
     grammar = load_grammar(name)
     loaders: list[Callable[[], object]] = [lambda: load_cases(grammar)]
     if grammar.settings.get("shape", {}).get("use"):
-        loaders.append(lambda: _check_shapes(grammar))
+        loaders.append(lambda: prototypes_of(grammar))
     if any(folder.get("instruments.yaml") for folder in grammar.folders):
         loaders.append(lambda: Instruments(grammar.tables("instruments.yaml")))
     faults, warnings = [], [line for warning in grammar.warnings for line in str(warning).split("\n")]
@@ -32,15 +30,3 @@ def check_grammar(name: str) -> list[str]:
     program = grammar.program
     sizes = f"{len(program.rules)} rules, {len(program.checks)} checks and {len(grammar.signs)} signs"
     return [*warnings, f"{name}: no faults in {sizes}"]
-
-
-def _check_shapes(grammar: Grammar) -> None:
-    faults, known = Faults(), set(glyph_names())
-    for name, entry in grammar.signs.items():
-        glyphs = entry.get("glyph", [])
-        for glyph in ({glyphs} if isinstance(glyphs, str) else set(glyphs)) - known:
-            suggestion = nearest(glyph, known, "give the sign 'examples' instead")
-            faults.add(grammar.places[name], f"no font has the glyph '{glyph}'", suggestion)
-    if faults.faults:
-        raise GrammarError(str(faults))
-    prototypes_of(grammar)

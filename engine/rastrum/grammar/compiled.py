@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rastrum.grammar.folders import Folder, built_in, built_in_names, find_folder
+from rastrum.grammar.glyph_names import check_glyphs
 from rastrum.grammar.imports import Imports
 from rastrum.grammar.tables import Tables, load_table
 from rastrum.language.compiler import Known, compile_program
@@ -32,6 +33,7 @@ class Grammar:
         self.definitions = collect(imports.statements, faults)
         words = {word for statement in imports.statements for word in re.findall(r"#.*|\w+", statement.text)}
         tables = Tables(self.folders, words, faults)
+        check_glyphs(tables, faults)
         self.settings, self.signs, self.places = tables.settings, tables.signs, tables.places
         self.program = compile_program(self.definitions, self._known(tables), faults)
         if not self.program.start and not faults.incomplete and "start" not in faults.unread:

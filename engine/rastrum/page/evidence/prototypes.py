@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from PIL import Image, ImageFilter
 
 from rastrum.grammar import Grammar
-from rastrum.language.faults import nearest
 from rastrum.support.errors import GrammarError
 from rastrum_primitives.components import Pieces
-from rastrum_primitives.glyphs import FONTS, Glyph, draw_glyph, glyph_names
+from rastrum_primitives.glyphs import Glyph, draw_glyph
 from rastrum_primitives.runs import Numbers
 from rastrum_primitives.scan import FINE
 from rastrum_primitives.shape import Shapes, Table
+from rastrum_primitives.smufl import FONTS
 
 UNKNOWN = "unknown"  # the sign whose prototypes stand for what the grammar does not read
 LARGEST = 12  # units: the most that a prototype may measure either way
@@ -82,10 +82,7 @@ def _pictures(grammar: Grammar, name: str) -> Iterator[Glyph]:
         read = [glyph for other, own in grammar.signs.items() if other != name for glyph in _listed(own, "glyph")]
         glyphs = [glyph for glyph in glyphs if glyph not in read]
     for glyph in glyphs:
-        if not (drawn := [picture for font in FONTS if (picture := _glyph(str(glyph), font))]):
-            suggestion = nearest(str(glyph), glyph_names(), "give it 'examples' instead")
-            raise _fault(grammar, name, f"no font has the glyph '{glyph}'; {suggestion}")
-        yield from (_anchored(picture, anchor) for picture in drawn)
+        yield from (_anchored(picture, anchor) for font in FONTS if (picture := _glyph(glyph, font)))
     for file in _listed(entry, "examples"):
         yield _anchored(Glyph(_example(grammar, name, str(file)), (np.nan, np.nan)), anchor)
 
