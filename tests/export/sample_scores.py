@@ -174,7 +174,7 @@ def notes_in(data):
         divisions = int(part.findtext("measure/attributes/divisions"))
         for index, measure in enumerate(part):
             now = onset = F(0)
-            for item in measure:
+            for item in measure.iterchildren("note", "backup", "forward"):
                 duration = F(int(item.findtext("duration", "0")), divisions)
                 if item.find("chord") is None:
                     onset, now = now, now + (-duration if item.tag == "backup" else duration)

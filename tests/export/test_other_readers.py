@@ -8,12 +8,13 @@ from fractions import Fraction as F
 
 import pytest
 from lxml import etree
+from sample_marks import CHORD_SYMBOL, METRONOME, marked_score
 from sample_scores import faulty_score, note, notes_in, notes_of, rare_score, tune
 
 from rastrum.export import render, to_music21
 from rastrum.model.score import Score, Time
 
-SCORES = {"rare": rare_score(), **{f"seed {seed}": faulty_score(seed) for seed in range(6)}}
+SCORES = {"rare": rare_score(), "marked": marked_score(), **{f"seed {seed}": faulty_score(seed) for seed in range(6)}}
 needs_musescore = pytest.mark.skipif(not shutil.which("musescore3"), reason="MuseScore 3 is not installed")
 
 
@@ -30,7 +31,11 @@ def musescore(score, folder, output):
 
 
 @needs_musescore
-@pytest.mark.parametrize("score", [faulty_score(2, bars=40), rare_score(), Score()], ids=["faulty", "rare", "empty"])
+@pytest.mark.parametrize(
+    "score",
+    [faulty_score(2, bars=40), rare_score(), marked_score(), Score()],
+    ids=["faulty", "rare", "marked", "empty"],
+)
 def test_musescore_finds_no_corruption(score, tmp_path):
     assert b'"result":0' in musescore(score, tmp_path, "check.mlog")
 
@@ -54,7 +59,7 @@ def test_music21_reads_the_same_notes_and_keeps_the_parts_together(name):
         for index, measure in enumerate(staff)
         for event in measure.recurse().notes
         for pitch in event.pitches
-        if event.quarterLength
+        if event.quarterLength and "Harmony" not in event.classes
     )
     assert found == Counter(key[1:5] for key in notes_of(SCORES[name]).elements())
 
@@ -97,3 +102,22 @@ def test_a_time_signature_keeps_its_groups():
     data, warnings = render(score, "braille")
     assert "⠼⠑⠦" in data.decode()
     assert warnings == ["braille: not transcribed: the groups of a time signature"]
+
+
+def test_braille_takes_no_chord_symbol_for_notes():
+    data, warnings = render(tune([note(0, 4, marks=[CHORD_SYMBOL])]), "braille")
+    assert data == render(tune([note(0, 4)]), "braille")[0]
+    assert warnings == ["braille: not transcribed: harmony"]
+
+
+def test_midi_takes_the_tempo_of_a_sound():
+    data, warnings = render(tune([note(0, 4, marks=[METRONOME])]), "midi")
+    assert b"\xff\x51\x03" + (60_000_000 // 120).to_bytes(3) in data
+    assert warnings == []
+
+
+def test_mei_has_the_chord_symbol_the_figures_and_the_dashed_bar_line():
+    root = etree.fromstring(render(marked_score(), "mei")[0])
+    assert [figure.text for figure in root.iterfind(".//{*}fb/{*}f")] == ["6", "4"]
+    assert root.findtext(".//{*}harm").startswith("B♭")
+    assert root.find(".//{*}measure").get("right") == "dashed"

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 
-from rastrum.export.elements import Element, add
+from rastrum.export.elements import Element, add, checked
 from rastrum.model.score import Bar, Clef, Key, Part, Time
 
 
-def add_keys(attributes: Element, keys: Mapping[int, Key], staves: int) -> None:
+def add_keys(attributes: Element, keys: Mapping[int, Key], staves: int, losses: Counter[str]) -> None:
     shared = len(keys) == staves and len(set(keys.values())) == 1
     for staff, key in sorted(keys.items())[: 1 if shared else None]:
         element = add(attributes, "key", None, {"number": None if shared else staff})
@@ -19,17 +20,20 @@ def add_keys(attributes: Element, keys: Mapping[int, Key], staves: int) -> None:
         for sign in key.signs:
             add(element, "key-step", sign.step)
             add(element, "key-alter", f"{float(sign.alter):g}")
-            if sign.accidental:
+            if checked("accidental-value", sign.accidental, losses):
                 add(element, "key-accidental", sign.accidental)
 
 
-def add_time(attributes: Element, time: Time) -> None:
-    element = add(attributes, "time", None, {"symbol": time.symbol, "print-object": None if time.printed else "no"})
+def add_time(attributes: Element, time: Time, losses: Counter[str]) -> None:
+    symbol = checked("time-symbol", time.symbol, losses)
+    element = add(attributes, "time", None, {"symbol": symbol, "print-object": None if time.printed else "no"})
     add(element, "beats", time.numerator)
     add(element, "beat-type", time.beat_type)
 
 
-def add_clef(attributes: Element, clef: Clef, staff: int, staves: int) -> None:
+def add_clef(attributes: Element, clef: Clef, staff: int, staves: int, losses: Counter[str]) -> None:
+    if not checked("clef-sign", clef.sign, losses):
+        return
     element = add(attributes, "clef", None, {"number": staff if staves > 1 else None})
     add(element, "sign", clef.sign)
     if clef.sign != "percussion":

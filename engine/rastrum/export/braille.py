@@ -15,8 +15,10 @@ from music21 import key, stream
 from music21.braille import basic, lookup, translate
 from music21.braille.text import BrailleTextException
 
+from rastrum.export.marks import marks_in
 from rastrum.export.streams import to_music21
-from rastrum.model.score import Score
+from rastrum.model.musicxml.paths import HOMES
+from rastrum.model.score import Mark, Measure, Score
 
 LINE = 40  # cells
 BLANK = "\u2800"
@@ -32,6 +34,7 @@ _HELD = (
 
 def write_braille(score: Score, losses: Counter[str]) -> bytes:
     _count_losses(score, losses)
+    score = replace(score, parts=[replace(part, measures=list(map(_plain, part.measures))) for part in score.parts])
     if any(first.number >= second.number for first, second in pairwise(score.bars)):  # music21 sorts bars by number
         losses["the bars are numbered straight through, as some numbers occur twice"] += 1
         bars = [replace(bar, number=number) for number, bar in enumerate(score.bars, score.bars[0].number)]
@@ -48,6 +51,19 @@ def write_braille(score: Score, losses: Counter[str]) -> bytes:
     for complaint in re.findall("WARNING: (.*)", complaints.getvalue()):
         losses["music21 says: " + re.sub(r"<music21\.\w+\.(\w+)[^>]*>+", r"\1", complaint).strip()] += 1
     return ("\n".join(lines).lstrip("\n") + "\n").encode()
+
+
+def _plain(measure: Measure) -> Measure:
+    """Without the marks that start with a home: music21 would transcribe a chord symbol as if it were notes."""
+
+    def kept(marks: list[Mark]) -> list[Mark]:
+        return [mark for mark in marks if mark.path.partition("/")[0] not in HOMES]
+
+    events = [
+        replace(event, marks=kept(event.marks), notes=[replace(note, marks=kept(note.marks)) for note in event.notes])
+        for event in measure.events
+    ]
+    return replace(measure, events=events, directions=[item for item in measure.directions if kept([item.mark])])
 
 
 def _text(text: str, losses: Counter[str]) -> str:
@@ -92,8 +108,7 @@ def _transcribe(translator: Callable[..., str], music: stream.Part | stream.Meas
 def _count_losses(score: Score, losses: Counter[str]) -> None:
     measures = [measure for part in score.parts for measure in part.measures]
     events = [event for measure in measures for event in measure.events]
-    paths = {mark.path for event in events for mark in event.marks}
-    paths |= {direction.mark.path for measure in measures for direction in measure.directions}
+    paths = {mark.path for mark in marks_in(measures)}
     names = {path.rpartition("/")[2] for path in paths if not path.startswith(_HELD)}
     present = {
         "lyrics": any(event.lyrics for event in events),

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-import re
+from collections import Counter
 from collections.abc import Mapping
-from typing import TypeAlias
 
 from lxml import etree
 
-Element: TypeAlias = etree._Element
+from rastrum.model.musicxml.building import clean
+from rastrum.model.musicxml.schema import Element, value_fault
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-def clean(text: str) -> str:
-    return _NOT_XML.sub("\ufffd", text)
+__all__ = ["Element", "add", "checked"]
 
 
 def add(parent: Element, tag: str, text: object = None, attributes: Mapping[str, object] | None = None) -> Element:
@@ -22,7 +18,15 @@ def add(parent: Element, tag: str, text: object = None, attributes: Mapping[str,
     element = etree.SubElement(parent, tag)
     if text is not None:
         element.text = clean(str(text))
-    for name, value in (attributes or {}).items():
+    for name, value in attributes.items() if attributes else ():
         if value is not None:
             element.set(name, clean(str(value)))
     return element
+
+
+def checked(simple_type: str, value: str | None, losses: Counter[str]) -> str | None:
+    """A name from a vocabulary, or None and a loss if this enumeration of the schema lacks it."""
+    if value and (fault := value_fault(simple_type, value)):
+        losses[f"a sign is left out: {fault}"] += 1
+        return None
+    return value

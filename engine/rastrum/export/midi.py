@@ -6,6 +6,7 @@ orchestra and bent notes.
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -15,11 +16,13 @@ from itertools import accumulate
 from music21.midi import ChannelVoiceMessages, DeltaTime, MetaEvents, MidiEvent, MidiFile, MidiTrack
 
 from rastrum.export.attributes import passes
+from rastrum.export.marks import marks_in
 from rastrum.export.voices import ZERO, bar_lengths
-from rastrum.model.score import Bar, Measure, Part, Score
+from rastrum.model.score import Bar, Mark, Measure, Part, Score
 
 TICKS = 10080  # a quarter note; every tuplet up to 10 divides it
 MICROSECONDS_PER_QUARTER = 600_000
+SLOWEST = 4  # quarter notes a minute; a longer quarter does not fit MIDI's three bytes
 GRACE = Fraction(1, 8)
 DRUM_CHANNEL, SNARE_DRUM = 10, 38
 CHANNELS = [channel for channel in range(1, 17) if channel != DRUM_CHANNEL]
@@ -170,7 +173,27 @@ def _conductor(score: Score, timeline: list[tuple[int, Fraction]], lengths: list
             signature = bytes([metre[0], metre[1].bit_length() - 1, 24, 8])
             events.append((round(start * TICKS), _meta(MetaEvents.TIME_SIGNATURE, signature)))
         previous = metre
+        for onset, tempo in sorted(_tempos([_measure(part, index) for part in score.parts]).items()):
+            change = _meta(MetaEvents.SET_TEMPO, round(60_000_000 / tempo).to_bytes(3))
+            events.append((round((start + max(onset, ZERO)) * TICKS), change))
     return events
+
+
+def _tempos(measures: list[Measure]) -> dict[Fraction, float]:
+    timed = [(direction.onset, direction.mark) for measure in measures for direction in measure.directions]
+    for event in (event for measure in measures for event in measure.events):
+        timed += [(event.onset, mark) for mark in marks_in([Measure([event])])]
+    return {onset: tempo for onset, mark in timed if (tempo := _tempo(mark))}
+
+
+def _tempo(mark: Mark, above: str = "") -> float | None:
+    """The quarter notes a minute that a mark sets with <sound>, if MIDI can hold them."""
+    path = f"{above}/{mark.path}"
+    text = mark.text if path.endswith("/sound/@tempo") else None
+    text = dict(mark.attributes).get("tempo") if path.endswith("/sound") else text
+    if text and re.fullmatch(r"[0-9]{1,4}(\.[0-9]+)?", text) and float(text) >= SLOWEST:
+        return float(text)
+    return next(filter(None, (_tempo(child, path) for child in mark.children)), None)
 
 
 def _set_up(part: Part, port: int, channels: dict[int | None, int]) -> Timed:
@@ -217,8 +240,7 @@ def _track(index: int, events: Timed) -> MidiTrack:
 def _count_losses(score: Score, losses: Counter[str]) -> None:
     measures = [measure for part in score.parts for measure in part.measures]
     events = [event for measure in measures for event in measure.events]
-    paths = {mark.path for event in events for mark in event.marks}
-    paths |= {direction.mark.path for measure in measures for direction in measure.directions}
+    paths = {mark.path for mark in marks_in(measures) if _tempo(mark) is None}
     played = {"tuplet", *(f"dynamics/{name}" for name in VELOCITIES)}
     names = {path.rpartition("/")[2] for path in paths - played} | {"lyrics" for event in events if event.lyrics}
     if names:

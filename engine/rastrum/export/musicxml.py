@@ -14,9 +14,11 @@ from itertools import groupby
 from lxml import etree
 
 from rastrum.export import attributes as signs
+from rastrum.export.directions import DirectionWriter
 from rastrum.export.elements import Element, add
 from rastrum.export.marks import MarkWriter, Place
 from rastrum.export.notes import NoteWriter
+from rastrum.export.placing import place_marks, when
 from rastrum.export.voices import SHORTEST, ZERO, Voice, bar_lengths, lay_out
 from rastrum.model.findings import Finding
 from rastrum.model.score import Bar, Clef, ClefChange, Direction, Key, Measure, Part, Score, Time
@@ -38,6 +40,7 @@ def write_musicxml(score: Score, losses: Counter[str], marked: Sequence[Finding]
     if not score.parts or not score.bars:
         losses["no music was read, so the score has one empty bar"] += 1
         score = replace(score, parts=score.parts or [Part("P1", "")], bars=[Bar(1, Fraction(4), Time(4, 4))])
+    score = place_marks(score, losses)
     root = etree.Element("score-partwise", version="4.0")
     _add_header(root, score)
     _add_part_list(root, score.parts)
@@ -129,21 +132,25 @@ class _PartWriter:
     ) -> None:
         self.part, self.doubts, self.losses = part, doubts, losses
         self.staves = range(1, part.staves + 1)
-        self.marks = MarkWriter(losses)
-        self.notes = NoteWriter(part.staves, divisions, self.marks)
+        self.marks = MarkWriter(part.measures, losses)
+        self.directions = DirectionWriter(part.staves, divisions, self.marks)
+        self.notes = NoteWriter(self.directions, self.marks)
         self.repeating = False
 
     def write(self, root: Element, bars: list[Bar], lengths: list[Fraction]) -> None:
         part = add(root, "part", None, {"id": self.part.id})
-        for index, (bar, length) in enumerate(zip(bars, lengths, strict=True)):
-            measure = self.part.measures[index] if index < len(self.part.measures) else Measure()
+        for index, (measure, bar, length) in enumerate(zip(self.part.measures, bars, lengths, strict=True)):
             element = add(part, "measure", None, {"number": bar.number, "implicit": "yes" if bar.implicit else None})
             if index and (bar.new_page or bar.new_system):
                 add(element, "print", None, {"new-page" if bar.new_page else "new-system": "yes"})
             signs.add_left_barline(element, bar)
             self._attributes(element, measure, bar, bars[index - 1] if index else None)
+            for direction in (item for item in measure.directions if when(item) == "opening"):
+                self.directions.opening(element, direction.mark, Place(index, ZERO, 1))
             self._voices(element, measure, lay_out(measure, self.part.staves, bar, length), index, length)
             signs.add_right_barline(element, bar)
+            for direction in (item for item in measure.directions if when(item) == "closing"):
+                self.directions.write(element, direction, Place(index, length, 1))
         self.marks.finish()
 
     def _attributes(self, element: Element, measure: Measure, bar: Bar, previous: Bar | None) -> None:
@@ -151,33 +158,36 @@ class _PartWriter:
         keys = {staff: key for staff, key in measure.keys.items() if staff in self.staves}
         clefs = {change.staff: change.clef for change in measure.clefs if change.onset <= 0}
         if previous is None:
-            add(attributes, "divisions", self.notes.divisions)
+            add(attributes, "divisions", self.directions.divisions)
             keys = {staff: keys.get(staff, Key()) for staff in self.staves}
             clefs = {staff: clefs.get(staff, Clef("G", 2)) for staff in self.staves}
-        signs.add_keys(attributes, keys, self.part.staves)
+        signs.add_keys(attributes, keys, self.part.staves, self.losses)
         if previous is None or bar.time != previous.time:
-            signs.add_time(attributes, bar.time)
+            signs.add_time(attributes, bar.time, self.losses)
         if previous is None and self.part.staves > 1:
             add(attributes, "staves", self.part.staves)
         for staff in self.staves:
             if staff in clefs:
-                signs.add_clef(attributes, clefs[staff], staff, self.part.staves)
+                signs.add_clef(attributes, clefs[staff], staff, self.part.staves, self.losses)
         if previous is None:
             signs.add_instrument(attributes, self.part)
-        if measure.repeats_bar != self.repeating and previous is not None:
+        self._style(attributes, measure, bar, first=previous is None)
+        if len(attributes) == 0:
+            element.remove(attributes)
+
+    def _style(self, attributes: Element, measure: Measure, bar: Bar, first: bool) -> None:
+        if measure.repeats_bar != self.repeating and not first:
             self.repeating = measure.repeats_bar
             count, kind = (1, "start") if self.repeating else (None, "stop")
             add(add(attributes, "measure-style"), "measure-repeat", count, {"type": kind})
         if bar.multi_rest > 1:
             add(add(attributes, "measure-style"), "multiple-rest", bar.multi_rest)
-        if len(attributes) == 0:
-            element.remove(attributes)
 
     def _voices(self, element: Element, measure: Measure, voices: list[Voice], index: int, length: Fraction) -> None:
         between = self._interleave(measure, voices, length)
         for position, voice in enumerate(voices):
             if position:
-                add(add(element, "backup"), "duration", self.notes.ticks(length))
+                add(add(element, "backup"), "duration", self.directions.ticks(length))
             number = VOICES_PER_STAFF * (voice.staff - 1) + voice.number
             if voice.number > VOICES_PER_STAFF:
                 self.losses[f"a staff has more than {VOICES_PER_STAFF} voices, which MuseScore cannot show"] += 1
@@ -187,10 +197,12 @@ class _PartWriter:
                 now = slot.event.onset if slot else length
                 for item in between.get((position, at), ()):
                     if isinstance(item, ClefChange):
-                        signs.add_clef(add(element, "attributes"), item.clef, voice.staff, self.part.staves)
+                        signs.add_clef(
+                            add(element, "attributes"), item.clef, voice.staff, self.part.staves, self.losses
+                        )
                     else:
                         onset = min(max(item.onset, ZERO), length)
-                        self.notes.direction(element, item, Place(index, onset, number), onset - now)
+                        self.directions.write(element, item, Place(index, onset, number), onset - now)
                 if slot:
                     self.notes.slot(element, slot, voice.staff, Place(index, now, number), colour)
 
@@ -199,7 +211,8 @@ class _PartWriter:
     ) -> dict[tuple[int, int], list[ClefChange | Direction]]:
         """The clef changes and directions that go before each slot, by the positions of its voice and itself."""
         between: dict[tuple[int, int], list[ClefChange | Direction]] = defaultdict(list)
-        items: list[ClefChange | Direction] = [*(c for c in measure.clefs if c.onset > 0), *measure.directions]
+        items: list[ClefChange | Direction] = [clef for clef in measure.clefs if clef.onset > 0]
+        items += [item for item in measure.directions if when(item) in ("between", "waiting")]
         for item in sorted(items, key=lambda item: item.onset):
             staff = min(max(item.staff, 1), self.part.staves)
             starts = [
@@ -208,7 +221,7 @@ class _PartWriter:
                 if voice.staff == staff
                 for at, onset in enumerate([*(slot.event.onset for slot in voice.slots), length])
             ]
-            if isinstance(item, ClefChange):  # it has no offset, so it waits for the next note
+            if isinstance(item, ClefChange) or when(item) == "waiting":  # it has no offset
                 _, position, at = min(start for start in starts if start[0] >= min(item.onset, length))
             else:
                 earlier = (start for start in starts if start[0] <= max(item.onset, ZERO))

@@ -1,13 +1,16 @@
-"""MusicXML's <note> and <direction> elements."""
+"""MusicXML's <note> elements."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 
-from rastrum.export.elements import Element, add
-from rastrum.export.marks import DIRECTIONS, MarkWriter, Place
-from rastrum.export.voices import ZERO, Slot
-from rastrum.model.score import Direction, Note
+from rastrum.export.directions import DirectionWriter
+from rastrum.export.elements import Element, add, checked
+from rastrum.export.marks import MarkWriter, Place
+from rastrum.export.voices import Slot
+from rastrum.model.musicxml.paths import locate, type_at
+from rastrum.model.score import Direction, Mark, Note
 
 _TYPE_NAMES = ["maxima", "long", "breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th"]
 _TYPES = {Fraction(32, 2**halvings): name for halvings, name in enumerate([*_TYPE_NAMES, "256th", "512th", "1024th"])}
@@ -15,26 +18,18 @@ _ON_EVERY_NOTE = ("arpeggiate",)
 
 
 class NoteWriter:
-    """Writes the notes and directions of one part."""
+    """Writes the notes of one part."""
 
-    def __init__(self, staves: int, divisions: int, marks: MarkWriter) -> None:
-        self.staves, self.divisions, self.marks = staves, divisions, marks
-
-    def ticks(self, time: Fraction) -> int:
-        return time.numerator * self.divisions // time.denominator
-
-    def direction(self, measure: Element, direction: Direction, place: Place, offset: Fraction = ZERO) -> None:
-        element = add(measure, "direction", None, {"placement": "above" if direction.above else "below"})
-        kind = add(element, "direction-type")
-        if offset:
-            add(element, "offset", self.ticks(offset))
-        self._staff(element, direction.staff)
-        self.marks.write(kind, direction.mark, place)
+    def __init__(self, directions: DirectionWriter, marks: MarkWriter) -> None:
+        self.directions, self.marks = directions, marks
 
     def slot(self, measure: Element, slot: Slot, staff: int, place: Place, colour: str | None) -> None:
+        marks = []
         for mark in slot.marks:
-            if mark.path.partition("/")[0] in DIRECTIONS:
-                self.direction(measure, Direction(mark, staff=staff, above=True), place)
+            if locate(mark.path)[0] == "note":
+                marks.append(mark)
+            else:
+                self.directions.write(measure, Direction(mark, place.onset, staff, above=True), place)
         notes: list[Note | None] = [*slot.event.notes] or [None]
         for index, note in enumerate(notes):
             element = add(measure, "note")
@@ -45,19 +40,17 @@ class NoteWriter:
             self._sound(element, slot, note, in_chord=index > 0)
             add(element, "voice", place.voice)
             self._shape(element, slot, note, colour)
-            self._staff(element, note.staff if note else staff)
+            self.directions.add_staff(element, note.staff if note else staff)
             if index == 0:
                 for level, beam in enumerate(slot.beams[:8], 1):
                     add(element, "beam", beam, {"number": level})
-            self._notations(element, slot, note, place, first=index == 0)
+            _add_tied(element, note)
             for lyric in slot.event.lyrics if index == 0 else ():
                 syllable = add(element, "lyric", None, {"number": lyric.verse})
                 add(syllable, "syllabic", lyric.syllabic)
                 add(syllable, "text", lyric.text)
-
-    def _staff(self, element: Element, staff: int) -> None:
-        if self.staves > 1:
-            add(element, "staff", min(max(staff, 1), self.staves))
+            for mark in [*(_for_every_note(marks) if index else marks), *(note.marks if note else ())]:
+                self.marks.write(element, locate(mark.path), mark, place)
 
     def _sound(self, element: Element, slot: Slot, note: Note | None, in_chord: bool) -> None:
         event = slot.event
@@ -80,7 +73,7 @@ class NoteWriter:
                 add(pitch, "alter", f"{float(note.pitch.alter):g}")
             add(pitch, "octave", min(max(note.pitch.octave, 0), 9))
         if not event.grace:
-            add(element, "duration", self.ticks(event.duration))
+            add(element, "duration", self.directions.ticks(event.duration))
         for kind in () if event.cue else _ties(note):
             add(element, "tie", None, {"type": kind})
 
@@ -90,7 +83,7 @@ class NoteWriter:
             add(element, "type", _TYPES[event.value])
             for _ in range(event.dots):
                 add(element, "dot")
-        if note and note.accidental:
+        if note and checked("accidental-value", note.accidental, self.marks.losses):
             add(element, "accidental", note.accidental)
         if slot.ratio:
             ratio = add(element, "time-modification")
@@ -98,19 +91,33 @@ class NoteWriter:
             add(ratio, "normal-notes", slot.ratio[1])
         if note and event.stem:
             add(element, "stem", event.stem)
-        if note and (note.head or colour):
-            add(element, "notehead", note.head or "normal", {"color": colour})
+        head = checked("notehead-value", note.head, self.marks.losses) if note else None
+        if note and (head or colour):
+            add(element, "notehead", head or "normal", {"color": colour})
 
-    def _notations(self, element: Element, slot: Slot, note: Note | None, place: Place, first: bool) -> None:
-        marks = [mark for mark in slot.marks if first or (mark.path in _ON_EVERY_NOTE and mark.span is None)]
-        if ties := _ties(note):
-            notations = add(element, "notations")
-            for kind in ties:
-                add(notations, "tied", None, {"type": kind})
-        for mark in marks:
-            if mark.path.partition("/")[0] not in DIRECTIONS:
-                notations = element[-1] if element[-1].tag == "notations" else add(element, "notations")
-                self.marks.write(notations, mark, place)
+
+def _for_every_note(marks: list[Mark]) -> list[Mark]:
+    """A chord's marks are written on its first note. These are repeated on the others, such as the shape of a head."""
+    repeated = []
+    for mark in (mark for mark in marks if mark.span is None):
+        steps = locate(mark.path)
+        if steps == ("note",):
+            children = tuple(child for child in mark.children if _is_each_notes(child.path.partition("/")[0]))
+            repeated.append(replace(mark, children=children))
+        elif mark.path in _ON_EVERY_NOTE or _is_each_notes(steps[1]):
+            repeated.append(mark)
+    return repeated
+
+
+def _is_each_notes(step: str) -> bool:
+    return step not in type_at(("note",)).content.repeatable
+
+
+def _add_tied(element: Element, note: Note | None) -> None:
+    if ties := _ties(note):
+        notations = add(element, "notations")
+        for kind in ties:
+            add(notations, "tied", None, {"type": kind})
 
 
 def _ties(note: Note | None) -> list[str]:

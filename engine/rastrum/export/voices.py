@@ -118,9 +118,9 @@ def _written(event: Event) -> Fraction:
 
 def _ratio(event: Event) -> tuple[int, int] | None:
     """Readers work a duration out from the value and the ratio, so the ratio must give the event's duration."""
-    if event.grace or not event.duration or _written(event) == event.duration:
+    if event.grace or not event.duration or (written := _written(event)) == event.duration:
         return None
-    ratio = _written(event) / event.duration
+    ratio = written / event.duration
     return event.tuplet if event.tuplet and Fraction(*event.tuplet) == ratio else ratio.as_integer_ratio()
 
 
@@ -234,7 +234,7 @@ def _close_tuplets(slots: list[Slot]) -> None:
             if not ends:
                 continue
         attributes = printed.attributes if printed else (("type", "start"), ("bracket", "no"), ("show-number", "none"))
-        group[0].marks.append(Mark("tuplet", attributes=attributes))
+        group[0].marks.append(Mark("tuplet", attributes=attributes, children=printed.children if printed else ()))
         slot.marks.append(Mark("tuplet", attributes=(("type", "stop"),)))
         group = []
 

@@ -12,6 +12,7 @@ from typing import Any
 from rastrum.grammar.folders import Folder, built_in, built_in_names, find_folder
 from rastrum.grammar.glyph_names import check_glyphs
 from rastrum.grammar.imports import Imports
+from rastrum.grammar.musicxml_names import check_musicxml_names
 from rastrum.grammar.tables import Tables, load_table
 from rastrum.language.compiler import Known, compile_program
 from rastrum.language.definitions import collect
@@ -42,6 +43,7 @@ class Grammar:
         if faults.faults:
             raise GrammarError(str(faults))
         self._warn_of_unused_signs(words, faults)
+        check_musicxml_names(root, self.signs, self.places, faults)
         self.warnings = sorted(faults.warnings)
         for name in set(without) - set(self.program.rules):
             suggestion = nearest(name, self.program.rules, "see 'rastrum grammar show'")

@@ -82,9 +82,10 @@ class Time:
 
 @dataclass(frozen=True)
 class Mark:
-    """A MusicXML element, named by its path below <notations> or <direction-type>.
+    """A MusicXML element, named by its path below <notations> or <direction-type>, or from its home.
 
-    Examples: `articulations/staccato`, `fermata`, `ornaments/tremolo`, `dynamics/ff`, `words`, `wedge`, `slur`.
+    Examples: `articulations/staccato`, `dynamics/ff`, `slur`, `note/notehead`, `harmony`, `barline/bar-style`.
+    A path that ends in `@name`, such as `measure/@width`, sets that attribute to `text`.
     The two ends of a span share `span`, which is unique in the score; the exporter turns it into `number`.
     """
 
