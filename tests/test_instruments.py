@@ -1,3 +1,4 @@
+import re
 from importlib.resources import files
 
 import pytest
@@ -5,6 +6,7 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rastrum.grammar import load_grammar
 from rastrum.music.parts.instruments import Instruments
 from rastrum.support.errors import GrammarError
 
@@ -118,18 +120,32 @@ def test_a_later_table_adds_names_and_instruments():
     [
         (None, "format: 1"),
         ({"format": 2}, "format: 1"),
-        ({"format": 1, "instruments": []}, "expected a mapping"),
-        ({"format": 1, "instruments": {"oud": {"name": "Oud"}}}, "oud has no family"),
-        ({"format": 1, "instruments": {"flute": {"program": 0}}}, "flute: program must be"),
-        ({"format": 1, "instruments": {"flute": {"compass": ["C7", "C4"]}}}, "compass must be"),
-        ({"format": 1, "instruments": {"flute": {"nmes": []}}}, "nmes is not one of"),
-        ({"format": 1, "weights": {"clef": "high"}}, "weights: clef"),
-        ({"format": 1, "unnamed": {"sung": "kazoo"}}, "no instrument kazoo"),
+        ({"format": 1, "instruments": []}, "'instruments' cannot be"),
+        ({"format": 1, "instrument": {}}, "did you mean 'instruments'"),
+        ({"format": 1, "instruments": {"oud": {"name": "Oud"}}}, "'oud' has no family and no order"),
+        ({"format": 1, "instruments": {"flutte": {"program": 1}}}, "did you mean 'flute'"),
+        ({"format": 1, "instruments": {"flute": "Flöte"}}, "write its keys"),
+        ({"format": 1, "instruments": {"flute": {"program": 0}}}, "'program' cannot be 0; write a whole number"),
+        ({"format": 1, "instruments": {"flute": {"compass": ["C7", "C4"]}}}, "a low and a high note"),
+        ({"format": 1, "instruments": {"flute": {"nmes": []}}}, "did you mean 'names'"),
+        ({"format": 1, "keys": {8: ["gis"]}}, "from -7 to 7"),
+        ({"format": 1, "words": {"ignore": ["a"]}}, "did you mean 'ignored'"),
+        ({"format": 1, "weights": {"clef": "high"}}, "'clef' cannot be"),
+        ({"format": 1, "weights": {"cleff": 1}}, "did you mean 'clef'"),
+        ({"format": 1, "unnamed": {"sung": "kazoo"}}, "no instrument 'kazoo'"),
     ],
 )
 def test_faulty_tables(table, message):
-    with pytest.raises(GrammarError, match=f"^mine/instruments.yaml:1: .*{message}"):
+    with pytest.raises(GrammarError, match=f"^mine/instruments.yaml:1: .*{message}.*$"):
         Instruments({"music/instruments.yaml": TABLE, "mine/instruments.yaml": table})
+
+
+def test_all_faults_of_a_table_are_told_with_their_lines(tmp_path):
+    text = "format: 1\ninstruments:\n  flute:\n    names: 3\n    staves: 0\n  oud: {name: Oud, family: x}"
+    (tmp_path / "Instruments.yml").write_text(text)
+    with pytest.raises(GrammarError) as caught:
+        Instruments(load_grammar(tmp_path).tables("instruments.yaml"))
+    assert re.findall(r"Instruments\.yml:(\d)", str(caught.value)) == ["4", "5", "6"]
 
 
 @settings(derandomize=True, max_examples=100, deadline=None)

@@ -87,7 +87,7 @@ def test_each_bad_file_gets_one_line_and_the_rest_is_read(inline):
 def test_what_has_no_effect_is_told_by_the_command_and_to_a_program(inline):
     book(Path("shelf/a.tif"), 10, 11)
     Path("shelf/notes.txt").write_text("about the shelf")
-    Path(dialect(), "settings.yaml").write_text("format: 1\ncolour: red")
+    Path(dialect("\nreplace mark(music) ::= check false"), "settings.yaml").write_text("format: 1\ncolour: red")
     hints = "".join(f"- {{page: {page}, system: 1, key: 0}}\n" for page in (2, 3))
     Path("hints.yaml").write_text(f"format: 1\nsigns:\n{hints}")
     result = rastrum("shelf", "--grammar=mine", "--hints=hints.yaml", "--pages=1")

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 def check_grammar(grammar: Grammar) -> None:
     """Tell its warnings, and the faults of a user's instrument table, which only the joining would come upon."""
     for warning in grammar.warnings:
-        warn(str(warning))
+        if warning.place.file.startswith(f"{grammar.root.name}/"):  # an imported rule that goes unused is no slip
+            warn(str(warning))
     if len(grammar.folders) > 1 and grammar.root.get("instruments.yaml") is not None:
         from rastrum.music.parts.instrument_table import merge_tables
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cached_property, lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -12,6 +14,7 @@ from typing import Any
 import rastrum_grammars
 
 from rastrum.language.faults import nearest
+from rastrum.support import textfiles
 from rastrum.support.errors import GrammarError
 from rastrum.support.textfiles import TextFileError, decode, load_yaml
 
@@ -31,6 +34,7 @@ class Folder:
     name: str
     files: tuple[tuple[str, bytes], ...]
     entry: str = ENTRY
+    strays: tuple[tuple[str, str], ...] = ()  # files that look as if meant for the grammar, each with some advice
 
     @classmethod
     def read(cls, path: Path, name: str, entry: str = ENTRY) -> Folder:
@@ -38,7 +42,9 @@ class Folder:
         files: dict[str, bytes] = {}
         room = MAX_BYTES
         try:
-            waiting = [file.relative_to(path).as_posix() for file in (*_rule_files(path), *path.glob("*.yaml"))]
+            names = _names(path)
+            tables = [file for table in TABLES if (file := _spelling(table, names)) in names]
+            waiting = [entry, *_rule_files(path), *tables]
             for file in waiting:
                 if file in files or not os.path.isfile(path / file):
                     continue
@@ -47,30 +53,81 @@ class Folder:
                     limit = f"{MAX_FILES:,} files and {MAX_BYTES // 1_000_000} MB"
                     raise GrammarError(f"{path / file}: a grammar may have at most {limit}")
                 files[file] = (path / file).read_bytes()
-                waiting += _named_files(files[file]) if file in TABLES else []
+                waiting += _named_files(files[file]) if file in tables else []
+            strays = tuple(_strays(path, names, files))
         except OSError as error:
             raise GrammarError(f"{error.filename}: {error.strerror}") from error
-        return cls(name, tuple(sorted(({entry: _ONLY_TABLES} | files).items())), entry)
+        return cls(name, tuple(sorted(({entry: _ONLY_TABLES} | files).items())), entry, strays)
 
     @cached_property
     def _by_name(self) -> dict[str, bytes]:
         return dict(self.files)
 
+    def spelling(self, file: str) -> str:
+        """A table's name as this folder has it, such as Vocabulary.yml."""
+        return _spelling(file, self._by_name) if file in TABLES else file
+
     def get(self, file: str) -> bytes | None:
-        return self._by_name.get(_plain(file))
+        return self._by_name.get(self.spelling(_plain(file)))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"name": self.name, "files": self.files, "entry": self.entry}
+        return {"name": self.name, "files": self.files, "entry": self.entry, "strays": self.strays}
+
+
+def usual_spelling(file: str) -> str:
+    return re.sub(r"\.yml$", ".yaml", file.lower())
+
+
+def _spelling(usual: str, names: Collection[str]) -> str:
+    return usual if usual in names else min((name for name in names if usual_spelling(name) == usual), default=usual)
 
 
 def _plain(file: str) -> str:
     return str(PurePosixPath(file.replace("\\", "/")))
 
 
-def _rule_files(path: Path) -> list[Path]:
-    """Those in the folder, and those one folder down. A leading dot marks an editor's or a system's own file."""
-    found = [*path.glob("*.grammar"), *path.glob("*/*.grammar")]
-    return sorted(file for file in found if "/." not in "/" + file.relative_to(path).as_posix())
+def _names(path: Path) -> list[str]:
+    """The files in the folder itself. A leading dot marks an editor's or a system's own."""
+    return sorted(file.name for file in path.glob("[!.]*") if os.path.isfile(file))
+
+
+def _rule_files(path: Path) -> list[str]:
+    """Those in the folder, and those one folder down."""
+    found = [*path.glob("[!.]*.grammar"), *path.glob("[!.]*/[!.]*.grammar")]
+    return sorted(file.relative_to(path).as_posix() for file in found)
+
+
+def _strays(path: Path, names: list[str], read: Collection[str]) -> Iterator[tuple[str, str]]:
+    for name in names:
+        if name not in read and (advice := _advice(path / name, read)):
+            yield name, advice
+
+
+def _advice(file: Path, read: Collection[str]) -> str:
+    """How to mend a file that is not read, if it looks as if it should be. An editor may have added .txt."""
+    stem, _, suffix = usual_spelling(file.name.lower().removesuffix(".txt")).partition(".")
+    if suffix == "grammar":
+        return f"rename it to {file.name.partition('.')[0]}.grammar"
+    likeness = 0.6 if suffix == "yaml" else 1 if suffix in ("", "json", "toml") else None
+    close = likeness and get_close_matches(stem, [table.removesuffix(".yaml") for table in TABLES], 1, likeness)
+    if close:
+        table = _spelling(f"{close[0]}.yaml", read)
+        return f"move what it holds into {table}" if table in read else f"rename it to {table}"
+    if suffix == "yaml" and _is_table(file):
+        return f"the tables are {', '.join(TABLES)}, and cases go in the folder 'cases'"
+    return ""
+
+
+def _is_table(file: Path) -> bool:
+    """Whether it has a table's keys. A hint file has `signs` too, but as a list."""
+    try:
+        with file.open("rb") as stream:
+            table = load_yaml(decode(stream.read(textfiles.MAX_BYTES + 1), ""), "")
+    except (OSError, TextFileError):
+        return False  # nothing says that it is the grammar's
+    if not isinstance(table, dict):
+        return False
+    return isinstance(table.get("signs"), dict) or bool(table.keys() & {"strokes", "shape", "instruments", "cases"})
 
 
 def _named_files(table: bytes) -> list[str]:
@@ -101,23 +158,30 @@ def built_in(name: str) -> Folder:
 def find_folder(path: Path) -> Folder:
     """A user's grammar, from its folder or from one of its files."""
     folder, entry = path, ENTRY
-    if os.path.isfile(path) and (path.suffix == ".grammar" or path.name in TABLES):
-        folder, entry = path.parent, ENTRY if path.name in TABLES else path.name
+    if os.path.isfile(path) and usual_spelling(path.name) in TABLES:
+        folder = path.parent
+    elif os.path.isfile(path) and path.suffix.lower() == ".grammar":
+        folder, entry = path.parent, path.name
     if not os.path.isdir(folder):
         suggestion = nearest(str(path), built_in_names(), f"the built-in ones are {', '.join(built_in_names())}")
         raise GrammarError(f"{path}: not a built-in grammar, nor a folder or a .grammar file; {suggestion}")
-    if not os.path.isfile(folder / entry):
+    if entry == ENTRY:
         entry = _entry_of(folder)
     return Folder.read(folder, f"./{folder}" if str(folder) in built_in_names() else str(folder), entry)
 
 
 def _entry_of(folder: Path) -> str:
     """Without a main.grammar, a folder's only rule file is the first. With tables alone, it is a dialect of music."""
-    names = [file.name for file in _rule_files(folder) if file.parent == folder]
+    files = _names(folder)
+    if (entry := _spelling(ENTRY, files)) in files:
+        return entry
+    names = [file for file in files if file.endswith(".grammar")]
     if len(names) > 1:
         raise GrammarError(f"{folder}: there is no {ENTRY}; write one that imports {', '.join(names)}, or name a file")
-    if not names and os.path.isfile(folder / f"{ENTRY}.txt"):
-        raise GrammarError(f"{folder / ENTRY}.txt: the editor has added .txt to the name; rename it to {ENTRY}")
-    if not names and not any(os.path.isfile(folder / table) for table in TABLES):
-        raise GrammarError(f"{folder}: there is no {ENTRY} in this folder; 'rastrum grammar new' makes a grammar")
+    if not names and (text := _spelling(f"{ENTRY}.txt", files)) in files:
+        raise GrammarError(f"{folder / text}: the editor has added .txt to the name; rename it to {ENTRY}")
+    if not names and set(TABLES).isdisjoint(map(usual_spelling, files)):
+        lines = [f"{folder / file}:1:1: this file is not read; {advice}" for file, advice in _strays(folder, files, ())]
+        lines.append(f"{folder}: there is no {ENTRY} in this folder; 'rastrum grammar new' makes a grammar")
+        raise GrammarError("\n".join(lines))
     return names[0] if names else ENTRY

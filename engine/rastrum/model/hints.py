@@ -4,26 +4,20 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Annotated, Any
 
-from rastrum.model.score import Clef, Key, KeySign, Time
+from msgspec import Struct
+
+from rastrum.model.hint_values import CLEFS, TIMES, read_clef, read_key, read_time
+from rastrum.model.score import Clef, Key, Time
 from rastrum.support.errors import UsageError
+from rastrum.support.schema import Flaw, checked, entry, misfit, wanted
 from rastrum.support.textfiles import MAX_BYTES, TextFileError, decode, line_of, load_yaml
 
 FORMAT = 1
-_CLEFS = {
-    "treble": Clef("G", 2),
-    "bass": Clef("F", 4),
-    "alto": Clef("C", 3),
-    "tenor": Clef("C", 4),
-    "soprano": Clef("C", 1),
-    "percussion": Clef("percussion", 3),
-}
-_TIMES = {"common": Time(4, 4, "common"), "cut": Time(2, 2, "cut")}
-_ACCIDENTALS = {1: "sharp", -1: "flat", 0.5: "quarter-sharp", -0.5: "quarter-flat"}
+_SIGNS = ("clef", "key", "time")
 
 
 @dataclass(frozen=True)
@@ -58,11 +52,11 @@ def load_hints(path: str | os.PathLike[str]) -> Hints:
         raise UsageError(f"{name}: the hint file cannot be read: {error.strerror}") from error
     except TextFileError as error:
         raise UsageError(str(error)) from error
-    checker = _Checker()
-    hints = checker.hints(document)
-    if checker.faults:
-        raise UsageError("\n".join(f"{name}:{line}: {cause}" for line, cause in sorted(checker.faults)))
-    return replace(hints, file=name, parts_line=line_of(document, "parts"))
+    flaws: list[Flaw] = []
+    hints = _hints(document, name, flaws) if _has_format(document, flaws) else Hints()
+    if flaws:
+        raise UsageError("\n".join(f"{name}:{flaw.line}: {flaw}" for flaw in sorted(flaws, key=lambda flaw: flaw.line)))
+    return hints
 
 
 def hint_line(hint: SignHint) -> str:
@@ -72,9 +66,9 @@ def hint_line(hint: SignHint) -> str:
         "system": hint.system,
         "staff": hint.staff,
         "bar": hint.bar if hint.bar != 1 else None,
-        "clef": hint.clef and next((name for name, clef in _CLEFS.items() if clef == hint.clef), hint.clef),
-        "key": hint.key and _key_text(hint.key),
-        "time": hint.time and next((name for name, time in _TIMES.items() if time == hint.time), hint.time),
+        "clef": {clef: name for name, clef in CLEFS.items()}.get(hint.clef, hint.clef) if hint.clef else None,
+        "key": _key_text(hint.key) if hint.key else None,
+        "time": {time: name for name, time in TIMES.items()}.get(hint.time, hint.time) if hint.time else None,
     }
     return "- {" + ", ".join(f"{name}: {value}" for name, value in fields.items() if value is not None) + "}"
 
@@ -87,112 +81,75 @@ def _key_text(key: Key) -> str:
     return f"{count} {'sharp' if key.fifths > 0 else 'flat'}{'s' if count > 1 else ''}" if count else "0"
 
 
-def _number(value: object) -> int | None:
+def _read_count(value: object) -> int | None:
     return int(str(value)) if re.fullmatch("[1-9][0-9]{0,5}", str(value)) else None
 
 
-def _clef(value: object) -> Clef | None:
-    if match := re.fullmatch(r"([GFC])([1-5])([-+](?:8|15|16))?", str(value).upper()):
-        return Clef(match[1], int(match[2]), round(int(match[3] or 0) / 8))
-    return _CLEFS.get(str(value).lower())
+def _read_name(value: object) -> str | None:
+    return str(value).strip() if type(value) in (str, int) else None
 
 
-def _key(value: object) -> Key | None:
-    if isinstance(value, list):
-        signs = [_key_sign(item) for item in value]
-        return None if None in signs else Key(tuple(sign for sign in signs if sign))
-    if match := re.fullmatch(r"([0-7]) *(sharp|flat)s?", str(value).lower()):
-        return Key.of_fifths(int(match[1]) * (1 if match[2] == "sharp" else -1))
-    return Key.of_fifths(int(str(value))) if re.fullmatch("[-+]?[0-7]", str(value)) else None
+_Count = Annotated[int, wanted("a whole number from 1", _read_count)]
+_Items = Annotated[list[Any] | None, wanted("a list: start each item on a new line with '- '")]
+_Part = Annotated[str, wanted("a name such as Violin I, in quotes if it holds a colon", _read_name, min_length=1)]
 
 
-def _key_sign(value: object) -> KeySign | None:
-    match = re.fullmatch(r"([A-G])(?:([#♯b♭])|([-+][0-2](?:\.[0-9]+)?))(?: +([a-z][a-z0-9-]*))?", str(value))
-    if not match:
+class _File(Struct, forbid_unknown_fields=True):
+    format: Annotated[Any, wanted(str(FORMAT))]
+    parts: _Items
+    signs: _Items
+
+
+class _Sign(Struct, forbid_unknown_fields=True):
+    page: _Count
+    system: _Count
+    staff: _Count
+    bar: _Count
+    clef: Annotated[Clef, wanted(f"{', '.join(CLEFS)}, or a sign and its line such as C2 or G2-8", read_clef)]
+    key: Annotated[Key, wanted("Eb major, c minor, 2 sharps, 3b or 0, up to 7 signs; or [B-0.5, F#]", read_key)]
+    time: Annotated[Time, wanted("C, C|, or a signature such as 3/4 or 3+2/8", read_time)]
+
+
+def _has_format(document: object, flaws: list[Flaw]) -> bool:
+    """Whether the rest of the file is worth checking."""
+    if not isinstance(document, dict):
+        flaws.append(Flaw(line_of(document), f"a hint file holds 'format: {FORMAT}', then 'parts:' or 'signs:'", ""))
+        return False
+    if document.get("format") is None:
+        flaws.append(Flaw(line_of(document), f"the line 'format: {FORMAT}' is missing", ""))
+    elif str(document["format"]) != str(FORMAT):
+        advice = f"this version of Rastrum reads format {FORMAT}"
+        flaws.append(Flaw(line_of(document, "format"), f"format {document['format']!r:.40} is unknown", advice))
+        return False
+    return True
+
+
+def _hints(document: dict[Any, Any], file: str, flaws: list[Flaw]) -> Hints:
+    lists = checked(document, _File, flaws)
+    names, items = lists.get("parts") or [], lists.get("signs") or []
+    parts = [name for index in range(len(names)) for name in entry(names, index, _Part, flaws, "a part").values()]
+    signs = [sign for index in range(len(items)) if (sign := _sign(items, index, flaws))]
+    flaws += _contradictions(signs)
+    return Hints(tuple(parts), tuple(signs), file, line_of(document, "parts"))
+
+
+def _sign(items: list[Any], index: int, flaws: list[Flaw]) -> SignHint | None:
+    item, line, before = items[index], line_of(items, index), len(flaws)
+    if not isinstance(item, dict):
+        flaws.append(misfit(items, index, "it as in '- {page: 1, system: 2, staff: 3, clef: alto}'", "a sign"))
         return None
-    alter = float(match[3]) if match[3] else 1 if match[2] in "#♯" else -1
-    return KeySign(match[1], alter, match[4] or _ACCIDENTALS.get(alter))
+    fields = checked(item, _Sign, flaws)
+    if item.keys() <= set(_Sign.__struct_fields__):  # a misspelt key is not also told as a missing one
+        flaws += [Flaw(line, f"'{key}' is missing", "") for key in ("page", "system") if key not in item]
+        if not item.keys() & _SIGNS:
+            flaws.append(Flaw(line, "the hint gives no clef, key or time", ""))
+    return SignHint(**fields, line=line) if len(flaws) == before else None
 
 
-def _time(value: object) -> Time | None:
-    if match := re.fullmatch("([1-9][0-9]?) */ *(1|2|4|8|16|32|64)", str(value)):
-        return Time(int(match[1]), int(match[2]))
-    return _TIMES.get(str(value).lower())
-
-
-_COUNT = _number, "a whole number from 1"
-_FIELDS: dict[str, tuple[Callable[[object], Any], str]] = {
-    "page": _COUNT,
-    "system": _COUNT,
-    "staff": _COUNT,
-    "bar": _COUNT,
-    "clef": (_clef, f"{', '.join(_CLEFS)}, or a sign and its line such as C2 or G2-8"),
-    "key": (_key, "up to 7 signs such as `2 sharps` or `1 flat`, 0, or a list such as [B-0.5, F#]"),
-    "time": (_time, "common, cut, or a signature such as 3/4"),
-}
-
-
-class _Checker:
-    def __init__(self) -> None:
-        self.faults: list[tuple[int, str]] = []
-        self.given: dict[tuple[object, ...], tuple[object, int]] = {}  # each place's sign, and its line
-
-    def hints(self, document: object) -> Hints:
-        if not isinstance(document, dict):
-            self.faults.append((line_of(document), f"a hint file holds `format: {FORMAT}`, then `parts:` or `signs:`"))
-            return Hints()
-        if document.get("format") is None:
-            self.faults.append((line_of(document), f"the line `format: {FORMAT}` is missing"))
-        elif str(document["format"]) != str(FORMAT):
-            cause = f"format {document['format']!r} is unknown; this version of Rastrum reads format {FORMAT}"
-            self.faults.append((line_of(document, "format"), cause))
-            return Hints()
-        self.known_keys(document, ("format", "parts", "signs"))
-        parts = [self.part(*item) for item in self.items(document, "parts")]
-        signs = [self.sign(*item) for item in self.items(document, "signs")]
-        return Hints(tuple(parts), tuple(sign for sign in signs if sign))
-
-    def known_keys(self, mapping: dict[Any, Any], known: Collection[str]) -> None:
-        for key in mapping:
-            if key not in known:
-                close = get_close_matches(str(key).lower(), known, 1)
-                advice = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
-                advice = "put a space after the colon" if ":" in str(key) else advice
-                self.faults.append((line_of(mapping, key), f"unknown key {key!r}; {advice}"))
-
-    def items(self, document: dict[Any, Any], key: str) -> list[tuple[object, int]]:
-        items = document.get(key)
-        if isinstance(items, list):
-            return [(item, line_of(items, index)) for index, item in enumerate(items)]
-        if items is not None:
-            self.faults.append((line_of(document, key), f"`{key}` is a list: start each item on a new line with `- `"))
-        return []
-
-    def part(self, item: object, line: int) -> str:
-        if isinstance(item, bool) or not isinstance(item, str | int) or not str(item).strip():
-            self.faults.append((line, "a part is a name, such as Violin I; put one that holds a colon in quotes"))
-        return str(item).strip()
-
-    def sign(self, item: object, line: int) -> SignHint | None:
-        if not isinstance(item, dict):
-            self.faults.append((line, "a sign looks like `- {page: 1, system: 2, staff: 3, clef: alto}`"))
-            return None
-        faults_before = len(self.faults)
-        self.known_keys(item, _FIELDS)
-        if len(self.faults) == faults_before:  # a misspelt key is not also reported as a missing one
-            self.faults += [(line, f"`{key}` is missing") for key in ("page", "system") if key not in item]
-            if not item.keys() & {"clef", "key", "time"}:
-                self.faults.append((line, "the hint gives no clef, key or time"))
-        fields = {key: parse(item[key]) for key, (parse, _) in _FIELDS.items() if key in item}
-        for key in (key for key, value in fields.items() if value is None):
-            found = "empty" if item[key] is None else f"{item[key]!r:.40}"
-            self.faults.append((line_of(item, key), f"`{key}` is {found}; it must be {_FIELDS[key][1]}"))
-        if len(self.faults) > faults_before:
-            return None
-        hint = SignHint(**fields, line=line)
-        for key in fields.keys() & {"clef", "key", "time"}:
-            place = hint.page, hint.system, hint.staff, hint.bar, key
-            value, first = self.given.setdefault(place, (fields[key], line))
-            if value != fields[key]:
-                self.faults.append((line, f"line {first} gives another {key} for the same place"))
-        return hint
+def _contradictions(signs: list[SignHint]) -> Iterator[Flaw]:
+    given: dict[tuple[object, ...], SignHint] = {}
+    for hint in signs:
+        for key in (key for key in _SIGNS if getattr(hint, key) is not None):
+            first = given.setdefault((hint.page, hint.system, hint.staff, hint.bar, key), hint)
+            if getattr(first, key) != getattr(hint, key):
+                yield Flaw(hint.line, f"line {first.line} gives another {key} for the same place", "")

@@ -40,8 +40,9 @@ class TextFileError(RastrumError):
 
 
 class YamlMap(dict[Any, Any]):
-    """A dict that starts on `line`, and has each key on `lines[key]`."""
+    """A dict that starts on `line` of `file`, and has each key on `lines[key]`."""
 
+    file: str
     line: int
     lines: dict[Any, int]
 
@@ -170,7 +171,7 @@ class _Builder:
 
     def mapping(self, start: Any, depth: int) -> YamlMap:
         items = YamlMap()
-        items.line, items.lines = _line(start), {}
+        items.file, items.line, items.lines = self.name, _line(start), {}
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             key = self.value(event, depth + 1)
             if isinstance(key, dict | list):

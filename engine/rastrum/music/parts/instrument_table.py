@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Annotated, Any
+
+from msgspec import Struct, defstruct
 
 from rastrum.model.score import Pitch
 from rastrum.support.errors import GrammarError
+from rastrum.support.schema import Flaw, checked, entry, keys_of, matching, meant, misfit, wanted, whole
 from rastrum.support.textfiles import line_of
 
 FORMAT = 1
 NOTE = re.compile(r"([A-G])([#b]?)(\d)")
 WORD_LISTS = ("before_key", "high_crook", "low_crook", "ignored")
+_NAMING = ("name", "abbreviation", "names")
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,69 +89,69 @@ class Table:
     weights: Weights
 
 
-def _whole(value: Any) -> bool:
-    return type(value) is int
-
-
-def _number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e6
-
-
-def _text(value: Any) -> bool:
-    return isinstance(value, str) and any(letter.isalnum() for letter in value)
-
-
-def _texts(value: Any, pattern: str = ".+") -> bool:
-    return isinstance(value, list) and all(_text(item) and re.fullmatch(pattern, item) for item in value)
-
-
 def _midi(note: str) -> int:
     return int(Pitch(note[0], int(note[-1]), ("#" in note) - ("b" in note)).midi)
 
 
-_FIELDS: dict[str, tuple[Callable[[Any], bool], str]] = {
-    "name": (_text, "a name"),
-    "abbreviation": (_text, "a name"),
-    "family": (_text, "a word"),
-    "order": (_number, "a number"),
-    "names": (_texts, "a list of names"),
-    "clefs": (lambda v: _texts(v, "[GFC][1-5]|percussion"), "a list of clefs such as [G2, F4, percussion]"),
-    "staves": (lambda v: _whole(v) and v > 0, "a whole number from 1"),
-    "players": (lambda v: _whole(v) and 0 < v < 10, "a whole number from 1 to 9"),
-    "program": (lambda v: _whole(v) and 1 <= v <= 128, "a whole number from 1 to 128"),
-    "compass": (
-        lambda v: _texts(v, NOTE.pattern) and len(v) == 2 and _midi(v[0]) < _midi(v[1]),
-        "a low and a high note such as [Bb3, G6]",
-    ),
-    "transposition": (
-        lambda v: isinstance(v, list) and len(v) == 2 and all(map(_whole, v)),
-        "steps and semitones such as [-1, -2]",
-    ),
-    "crooks": (_whole, "a whole number of semitones"),
-    "treble_octave": (_whole, "a whole number of octaves"),
-}
+_Text = Annotated[str, wanted("a name", pattern=r"[^\W_]")]
+_Texts = Annotated[list[_Text], wanted("a list of names or words")]
+_Number = Annotated[float, wanted("a number", gt=-1e6, lt=1e6)]
+_Map = Annotated[dict[Any, Any], wanted("'key: value' under it")]
+_Clef = Annotated[str, matching("a clef", "[GFC][1-5]|percussion")]
+_Compass = Annotated[
+    list[Annotated[str, matching("a note", NOTE.pattern)]],
+    wanted("a low and a high note such as [Bb3, G6]", holds=lambda v: len(v) == 2 and _midi(v[0]) < _midi(v[1])),
+]
+
+
+class _Entry(Struct, forbid_unknown_fields=True):
+    name: _Text
+    abbreviation: _Text
+    family: _Text
+    order: _Number
+    names: _Texts
+    clefs: Annotated[list[_Clef], wanted("a list of clefs such as [G2, F4, percussion]")]
+    staves: Annotated[int, wanted("a whole number from 1", ge=1)]
+    players: Annotated[int, whole(1, 9)]
+    program: Annotated[int, whole(1, 128)]
+    compass: _Compass
+    transposition: Annotated[tuple[int, int], wanted("steps and semitones such as [-1, -2]")]
+    crooks: Annotated[int, wanted("a whole number of semitones")]
+    treble_octave: Annotated[int, wanted("a whole number of octaves")]
+
+
+def _section(name: str, keys: Iterable[str], type_: object) -> type[Struct]:
+    return defstruct(name, [(key, type_) for key in keys], forbid_unknown_fields=True)
+
+
 _WEIGHTS = [weight.name for weight in fields(Weights)]
-_SECTIONS: dict[str, tuple[Callable[[Any, Any], bool], str]] = {
-    "instruments": (lambda k, v: _text(k) and isinstance(v, dict), "an instrument's fields"),
-    "keys": (lambda k, v: _whole(k) and abs(k) <= 7 and _texts(v), "fifths from -7 to 7 with a list of names"),
-    "numbers": (lambda k, v: _whole(k) and 0 < k < 10 and _texts(v), "a number from 1 to 9 with a list of words"),
-    "words": (lambda k, v: k in WORD_LISTS and _texts(v), f"one of {', '.join(WORD_LISTS)} with a list of words"),
-    "unnamed": (lambda k, v: k in ("sung", "braced") and _text(v), "sung or braced with an instrument"),
-    "weights": (lambda k, v: k in _WEIGHTS and _number(v), "a known weight with a number"),
-}
+_File = defstruct(
+    "File",
+    [
+        ("format", Annotated[Any, wanted(str(FORMAT))]),
+        ("instruments", _Map),
+        ("keys", _Map),
+        ("numbers", _Map),
+        ("words", _section("Words", WORD_LISTS, _Texts)),
+        ("unnamed", _section("Unnamed", ("sung", "braced"), _Text)),
+        ("weights", _section("Weights", _WEIGHTS, _Number)),
+    ],
+    forbid_unknown_fields=True,
+)
+_NUMBERED = {"keys": range(-7, 8), "numbers": range(1, 10)}  # a key goes by its fifths
 
 
 def merge_tables(tables: Mapping[str, dict[str, Any]]) -> Table:
     """A later table adds to lists of names and words, and replaces other values."""
-    merged: dict[str, dict[Any, Any]] = {section: {} for section in _SECTIONS}
+    merged: dict[str, dict[Any, Any]] = {section: {} for section in keys_of(_File) if section != "format"}
+    tables = {getattr(table, "file", file): table for file, table in tables.items()}  # as the user spells them
     faults: list[str] = []
     for file, table in tables.items():
-        faults += [f"{file}:{line}: {fault}" for line, fault in _merge(table, merged)]
-    if not faults:
-        faults = [f"{_source(tables, section, key)}: {fault}" for section, key, fault in _missing(merged)]
+        faults += [f"{file}:{flaw.line}: {flaw}" for flaw in sorted(_merge(table, merged), key=lambda flaw: flaw.line)]
+    faults += [f"{_source(tables, section, key)}: {fault}" for section, key, fault in _missing(merged, bool(faults))]
     if faults:
         raise GrammarError("\n".join(faults))
-    instruments = {key: _instrument(entry) for key, entry in merged["instruments"].items()}
+    instruments = {key: _instrument(own) for key, own in merged["instruments"].items()}
     return Table(
         instruments,
         merged["keys"],
@@ -160,66 +164,66 @@ def merge_tables(tables: Mapping[str, dict[str, Any]]) -> Table:
 
 def _source(tables: Mapping[str, dict[str, Any]], section: str, key: object) -> str:
     """The last file that has an entry, and its line there."""
-    places = [f"{file}:{line_of(t[section], key)}" for file, t in tables.items() if key in t.get(section, ())]
+    sections = {file: table.get(section) for file, table in tables.items() if isinstance(table, dict)}
+    places = [f"{file}:{line_of(own, key)}" for file, own in sections.items() if isinstance(own, dict) and key in own]
     return places[-1] if places else next(reversed(list(tables)), "instruments.yaml")
 
 
-def _merge(table: Any, merged: dict[str, dict[Any, Any]]) -> list[tuple[int, str]]:
+def _merge(table: Any, merged: dict[str, dict[Any, Any]]) -> list[Flaw]:
     if not isinstance(table, dict) or table.get("format") != FORMAT:
-        return [(1, f"it must start with 'format: {FORMAT}'")]
-    faults = []
-    for section, entries in table.items():
-        if section == "format":
-            continue
-        if section not in _SECTIONS or not isinstance(entries, dict):
-            faults.append(
-                (line_of(table, section), f"{section}: expected a mapping under one of {', '.join(_SECTIONS)}")
-            )
-            continue
-        valid, expected = _SECTIONS[section]
-        for key, value in entries.items():
-            line = line_of(entries, key)
-            if not valid(key, value):
-                faults.append((line, f"{section}: {key}: expected {expected}, found {value!r}"))
-            elif section == "instruments":
-                faults += [
-                    (line, f"{key}: {fault}") for fault in _merge_fields(value, merged[section].setdefault(key, {}))
-                ]
-            else:
-                merged[section][key] = merged[section].get(key, []) + value if isinstance(value, list) else value
-    return faults
+        return [Flaw(1, "the format is missing or not known", f"write 'format: {FORMAT}'")]
+    flaws: list[Flaw] = []
+    sections = checked(table, _File, flaws)
+    del sections["format"]
+    _merge_instruments(sections.pop("instruments", {}), merged["instruments"], flaws)
+    for section, entries in sections.items():
+        for key, value in (_numbered(section, entries, flaws) if section in _NUMBERED else entries).items():
+            merged[section][key] = merged[section].get(key, []) + value if isinstance(value, list) else value
+    return flaws
 
 
-def _merge_fields(given: dict[Any, Any], entry: dict[str, Any]) -> list[str]:
-    faults = []
-    for name, value in given.items():
-        if name not in _FIELDS:
-            faults.append(f"{name} is not one of {', '.join(_FIELDS)}")
-        elif not _FIELDS[name][0](value):
-            faults.append(f"{name} must be {_FIELDS[name][1]}, not {value!r}")
-        elif name not in ("name", "abbreviation", "names"):
-            entry[name] = value
+def _numbered(section: str, entries: dict[Any, Any], flaws: list[Flaw]) -> dict[Any, Any]:
+    kept: dict[Any, Any] = {}
+    span = _NUMBERED[section]
+    for key in entries:
+        if type(key) is int and key in span:
+            kept |= entry(entries, key, _Texts, flaws)
         else:
+            advice = f"write a number from {span[0]} to {span[-1]}"
+            flaws.append(Flaw(line_of(entries, key), f"'{key}' cannot stand under '{section}'", advice))
+    return kept
+
+
+def _merge_instruments(entries: dict[Any, Any], merged: dict[str, dict[str, Any]], flaws: list[Flaw]) -> None:
+    for key, given in entries.items():
+        if not isinstance(key, str):
+            flaws.append(Flaw(line_of(entries, key), f"{key} cannot be a name", "start it with a letter"))
+        elif not isinstance(given, dict):
+            flaws.append(misfit(entries, key, "its keys, as in {name: Oud, family: plucked, order: 425}"))
+        else:
+            own = checked(given, _Entry, flaws)
+            known = merged.setdefault(key, {})
             # A name that is replaced is still recognised.
-            entry[name] = value if name != "names" else entry.get(name, [])
-            entry["names"] = entry.get("names", []) + (value if name == "names" else [value])
-    return faults
+            names = [[value] if name != "names" else value for name, value in own.items() if name in _NAMING]
+            known |= {**given, **own, "names": sum(names, known.get("names") or [])}
 
 
-def _missing(merged: dict[str, dict[Any, Any]]) -> list[tuple[str, object, str]]:
-    """Each fault, after the section and the key that it is about."""
+def _missing(merged: dict[str, dict[Any, Any]], faulty: bool) -> Iterator[tuple[str, object, str]]:
+    """Each fault, after the section and the key that it is about. A faulty value is not missing too."""
     known = merged["instruments"]
-    lacking = [(key, name) for key in known for name in ("name", "family", "order") if name not in known[key]]
-    faults: list[tuple[str, object, str]] = [("instruments", key, f"{key} has no {name}") for key, name in lacking]
+    for key, own in known.items():
+        if lacking := [name for name in ("name", "family", "order") if name not in own]:
+            advice = meant(key, known.keys() - {key}, 0.75) or "a new instrument needs a name, a family and an order"
+            yield "instruments", key, f"'{key}' has no {' and no '.join(lacking)}; {advice}"
     for case, key in merged["unnamed"].items():
-        faults += [] if key in known else [("unnamed", case, f"unnamed: there is no instrument {key}")]
-    if absent := [name for name in _WEIGHTS if name not in merged["weights"]]:
-        faults.append(("weights", None, f"no weight is given for {', '.join(absent)}"))
-    return faults
+        if key not in known:
+            yield "unnamed", case, f"there is no instrument '{key}'; {meant(key, known) or 'add it to the instruments'}"
+    if not faulty and (absent := [name for name in _WEIGHTS if name not in merged["weights"]]):
+        yield "weights", None, f"no weight is given for {', '.join(absent)}"
 
 
-def _instrument(entry: dict[str, Any]) -> Instrument:
-    values = {name: tuple(value) if isinstance(value, list) else value for name, value in entry.items()}
+def _instrument(own: dict[str, Any]) -> Instrument:
+    values = {name: tuple(value) if isinstance(value, list) else value for name, value in own.items()}
     if "compass" in values:
-        values["compass"] = tuple(map(_midi, entry["compass"]))
+        values["compass"] = tuple(map(_midi, own["compass"]))
     return Instrument(**values)  # type: ignore[arg-type]
