@@ -141,6 +141,8 @@ def test_a_fermata_over_an_empty_bar_goes_to_its_rest():
         (Direction(mark("barline/repeat/@times", "3")), "'direction' is required"),
         (Direction(mark("note/duration", "1")), "cannot write <duration>"),
         (Direction(mark("note/dot/@placement", "above")), "cannot write <dot>"),
+        (Direction(mark("measure/@non-controlling", "yes")), "Verovio cannot read"),
+        (Direction(mark("figured-bass", mark("figure"), mark("footnote", "a"))), "MuseScore 3 cannot read"),
         (Direction(mark("words", "a", id="a")), "identifiers"),
         (Direction(mark("words", "a", span=1)), "no span"),
         (Direction(mark("measure/@width", "wide")), "'wide' is not a valid value"),

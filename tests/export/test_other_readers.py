@@ -8,7 +8,7 @@ from fractions import Fraction as F
 
 import pytest
 from lxml import etree
-from sample_marks import CHORD_SYMBOL, METRONOME, marked_score
+from sample_marks import CHORD_SYMBOL, METRONOME, mark, marked_score
 from sample_scores import faulty_score, note, notes_in, notes_of, rare_score, tune
 
 from rastrum.export import render, to_music21
@@ -121,3 +121,8 @@ def test_mei_has_the_chord_symbol_the_figures_and_the_dashed_bar_line():
     assert [figure.text for figure in root.iterfind(".//{*}fb/{*}f")] == ["6", "4"]
     assert root.findtext(".//{*}harm").startswith("B♭")
     assert root.find(".//{*}measure").get("right") == "dashed"
+
+
+def test_verovio_is_spared_the_lone_end_of_a_principal_voice():
+    _, warnings = render(tune([note(0, 4, marks=[mark("principal-voice", type="stop", symbol="none")])]), "mei")
+    assert warnings == ["mei: the end of a principal voice that has no start is left out"]

@@ -54,16 +54,24 @@ def write_braille(score: Score, losses: Counter[str]) -> bytes:
 
 
 def _plain(measure: Measure) -> Measure:
-    """Without the marks that start with a home: music21 would transcribe a chord symbol as if it were notes."""
+    """Without the marks that start with a home: music21 would transcribe a chord symbol as if it were notes.
+
+    Braille has no fonts either, and music21 fails on some names of them.
+    """
 
     def kept(marks: list[Mark]) -> list[Mark]:
-        return [mark for mark in marks if mark.path.partition("/")[0] not in HOMES]
+        return [_fontless(mark) for mark in marks if mark.path.partition("/")[0] not in HOMES]
 
     events = [
         replace(event, marks=kept(event.marks), notes=[replace(note, marks=kept(note.marks)) for note in event.notes])
         for event in measure.events
     ]
-    return replace(measure, events=events, directions=[item for item in measure.directions if kept([item.mark])])
+    directions = [replace(item, mark=mark) for item in measure.directions for mark in kept([item.mark])]
+    return replace(measure, events=events, directions=directions)
+
+
+def _fontless(mark: Mark) -> Mark:
+    return replace(mark, attributes=tuple(pair for pair in mark.attributes if pair[0] != "font-family"))
 
 
 def _text(text: str, losses: Counter[str]) -> str:

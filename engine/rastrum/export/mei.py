@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from importlib.resources import files
 from typing import Any
 
+from lxml import etree
+
 from rastrum.export.musicxml import write_musicxml
 from rastrum.model.findings import Finding
 from rastrum.model.score import Score
@@ -24,9 +26,24 @@ def verovio_toolkit(**options: object) -> Any:
     return toolkit
 
 
+def for_verovio(score: Score, losses: Counter[str], marked: Sequence[Finding] = ()) -> str:
+    """The MusicXML, without any end of a principal voice that comes before a start: Verovio crashes on one."""
+    data = write_musicxml(score, losses, marked)
+    if b"<principal-voice" not in data:
+        return data.decode()
+    root, is_open = etree.fromstring(data), False
+    for sign in root.xpath("//principal-voice"):
+        starts = sign.get("type") == "start"
+        if not starts and not is_open:
+            losses["the end of a principal voice that has no start is left out"] += 1
+            sign.getparent().remove(sign)
+        is_open = starts
+    return str(etree.tostring(root, encoding="unicode"))
+
+
 def write_mei(score: Score, losses: Counter[str], marked: Sequence[Finding]) -> bytes:
     toolkit = verovio_toolkit(breaks="none")
-    if not toolkit.loadData(write_musicxml(score, losses, marked).decode()):
+    if not toolkit.loadData(for_verovio(score, losses, marked)):
         raise OutputError("Verovio could not convert the score to MEI")
     events = (event for part in score.parts for measure in part.measures for event in measure.events)
     if any(note.pitch.alter * 2 % 1 for event in events for note in event.notes):

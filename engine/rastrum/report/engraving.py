@@ -11,8 +11,7 @@ from typing import Any, TypeVar
 from lxml import etree
 
 from rastrum.export.elements import Element
-from rastrum.export.mei import verovio_toolkit
-from rastrum.export.musicxml import write_musicxml
+from rastrum.export.mei import for_verovio, verovio_toolkit
 from rastrum.model.score import Clef, ClefChange, Key, Measure, Part, Score
 
 _OPTIONS = {
@@ -53,7 +52,7 @@ class Engraver:
     def engrave(self, part_id: str, number: int, staff: int | None) -> str | None:
         """The SVG of a part's bar, counted from 1, or None where the score has no such bar or Verovio refuses it."""
         excerpt = self.excerpt(part_id, number, staff)
-        if excerpt is None or not self._toolkit.loadData(write_musicxml(excerpt, Counter()).decode()):
+        if excerpt is None or not self._toolkit.loadData(for_verovio(excerpt, Counter())):
             return None
         return self._shrink(self._toolkit.renderToSVG(1))
 

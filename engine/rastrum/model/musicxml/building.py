@@ -14,7 +14,7 @@ from rastrum.model.musicxml.paths import (
     Steps,
     below,
     check_attribute,
-    check_not_timing,
+    check_writable,
     locate,
     sets_attribute,
     type_at,
@@ -75,7 +75,7 @@ def _build(parent: Element, kind: ElementType, steps: Steps, mark: Mark, share: 
         return parent
     element = _last(parent, tag)
     if element is None or not _serves(element, kind, rest, share, replacing):
-        check_not_timing(kind, tag)
+        check_writable(kind, tag)
         element = etree.SubElement(parent, tag)
     elif not rest:
         element.text, element[:] = None, []

@@ -15,8 +15,14 @@ HOMES = ("note", "direction", "harmony", "figured-bass", "barline", "measure")
 # These follow from the rhythm that was read. A mark that wrote one would move the notes after it.
 _TIMING = {
     "measure": ("backup", "forward", "note"),
-    "attributes": ("divisions", "staves"),
+    "attributes": ("divisions", "staves", "time"),
     "note": ("chord", "dot", "duration", "grace", "staff", "time-modification", "type", "voice"),
+}
+
+# Valid, but fatal to a program that must open the file.
+_UNREADABLE = {
+    ("measure", "@non-controlling"): "Verovio",
+    **{(kind, child): "MuseScore 3" for kind in ("figured-bass", "figure") for child in ("footnote", "level")},
 }
 
 
@@ -59,7 +65,7 @@ def below(kind: ElementType, steps: Steps) -> Steps:
     if step not in kind.children:
         raise MarkFault(f"MusicXML has no element {step!r} there{_elsewhere(step) or advice(step, kind.children)}")
     if kind.name == "measure" or not (rest and rest[-1].startswith("@")):
-        check_not_timing(kind, step)
+        check_writable(kind, step)
     return (step, *below(kind[step], rest))
 
 
@@ -68,11 +74,14 @@ def check_attribute(kind: ElementType, name: str) -> None:
         raise MarkFault(f"MusicXML has no attribute {name!r} there{advice(name, kind.attributes)}")
     if kind.attributes[name].type in ("xs:ID", "xs:IDREF"):
         raise MarkFault(f"a mark cannot set {name!r}, as the exporter gives out the identifiers of a file")
+    check_writable(kind, f"@{name}")
 
 
-def check_not_timing(kind: ElementType, child: str) -> None:
+def check_writable(kind: ElementType, child: str) -> None:
     if child in _TIMING.get(kind.name, ()):
         raise MarkFault(f"a mark cannot write <{child}>, which follows from the notes that are read")
+    if reader := _UNREADABLE.get((kind.name, child)):
+        raise MarkFault(f"{reader} cannot read a file with {child!r} there")
 
 
 def type_at(steps: Steps) -> ElementType:
