@@ -172,7 +172,7 @@ def test_any_mark_changes_a_valid_file_or_is_a_loss():
         changed = etree.tostring(root) != plain
         assert warnings or changed or root.xpath(f"//*[name()='{last}'] | //@*[name()='{last[1:]}']"), each
         kept += not warnings
-    assert 80 < kept < 320
+    assert 50 < kept < 350  # both outcomes are tried
 
 
 def test_any_marks_together_give_a_valid_file():

@@ -222,21 +222,26 @@ def _close_tuplets(slots: list[Slot]) -> None:
             continue
         printed = printed if group else start
         group.append(slot)
-        following = slots[index + 1] if index + 1 < len(slots) else None
-        if following and following.ratio == slot.ratio and not following.paired:
-            unit = sum((_written(member.event) for member in group), ZERO) / slot.ratio[0]
-            full = _is_binary(unit) and unit.numerator.bit_count() == 1
-            if following.hidden:
-                ends = full
-            else:
-                awaited = printed and not stop and _stop_follows(slots[index + 1 :], slot.ratio)
-                ends = bool(stop or _end(following, "tuplet", "start") or (full and not awaited))
-            if not ends:
-                continue
+        if _goes_on(group, slots[index + 1 :], bool(printed), bool(stop)):
+            continue
         attributes = printed.attributes if printed else (("type", "start"), ("bracket", "no"), ("show-number", "none"))
         group[0].marks.append(Mark("tuplet", attributes=attributes, children=printed.children if printed else ()))
         slot.marks.append(Mark("tuplet", attributes=(("type", "stop"),)))
         group = []
+
+
+def _goes_on(group: list[Slot], later: list[Slot], has_start: bool, has_stop: bool) -> bool:
+    """Whether a tuplet takes in the next slot, given which of its ends are printed so far."""
+    ratio = group[-1].ratio
+    if not later or ratio is None or later[0].ratio != ratio or later[0].paired:
+        return False
+    unit = sum((_written(member.event) for member in group), ZERO) / ratio[0]
+    full = _is_binary(unit) and unit.numerator.bit_count() == 1
+    if later[0].hidden:
+        return not full
+    if has_stop or _end(later[0], "tuplet", "start"):
+        return False
+    return not full or (has_start and _stop_follows(later, ratio))
 
 
 def _stop_follows(slots: list[Slot], ratio: tuple[int, int]) -> bool:
