@@ -23,22 +23,28 @@ def remove_line(ink: Image, along: Points, across: Points, usual: float) -> None
     _remove(ink, xs, np.interp(xs + 0.5, along, across).astype(np.int64), np.zeros_like(xs), usual)
 
 
+@numba.njit(cache=True, inline="always")
+def _run_near(ink: Image, x: int, y: int, longest: float) -> tuple[int, int]:
+    """The top and size of the nearest run in a column, followed no further than `longest`. The size is 0 for none."""
+    for step in range(2 * _STRAY + 1):
+        top = y + (step + 1) // 2 * (1 if step % 2 else -1)
+        if 0 <= top < len(ink) and ink[top, x]:
+            bottom = top + 1
+            while top > 0 and ink[top - 1, x] and bottom - top <= longest:
+                top -= 1
+            while bottom < len(ink) and ink[bottom, x] and bottom - top <= longest:
+                bottom += 1
+            return top, bottom - top
+    return y, 0
+
+
 @numba.njit(cache=True)
 def _remove(ink: Image, xs: Numbers, tops: Numbers, sizes: Numbers, usual: float) -> None:
     thickest, total, count = 2 * usual + 2, usual, 1
     for n in range(len(xs)):
-        for step in range(2 * _STRAY + 1):
-            x, top = xs[n], tops[n] + (step + 1) // 2 * (1 if step % 2 else -1)
-            if 0 <= top < len(ink) and ink[top, x]:
-                bottom = top + 1
-                while top > 0 and ink[top - 1, x] and bottom - top <= 2 * thickest:
-                    top -= 1
-                while bottom < len(ink) and ink[bottom, x] and bottom - top <= 2 * thickest:
-                    bottom += 1
-                tops[n], sizes[n] = top, bottom - top
-                if sizes[n] <= thickest:
-                    total, count = total + sizes[n], count + 1
-                break
+        tops[n], sizes[n] = _run_near(ink, xs[n], tops[n], 2 * thickest)
+        if 0 < sizes[n] <= thickest:
+            total, count = total + sizes[n], count + 1
     for n in range(len(xs)):
         if sizes[n] <= _SWELL * total / count + 1:
             for y in range(tops[n], tops[n] + sizes[n]):

@@ -7,6 +7,7 @@ from numba import njit
 from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
+from skimage.util import view_as_blocks
 
 Grey = NDArray[np.uint8]
 
@@ -44,7 +45,10 @@ def flatten(grey: Grey) -> Grey | None:
 
 
 def otsu(counts: NDArray[np.intp]) -> int:
-    """The level that best parts a histogram in two (Otsu 1979); the middle one where several do."""
+    """The level that best parts a histogram in two (Otsu 1979); the middle one where several do.
+
+    scikit-image gives the lowest, which on a page of pure black and white is 0, and rounds to single precision.
+    """
     below, mass = np.cumsum(counts, dtype=float), np.cumsum(counts * np.arange(len(counts)), dtype=float)
     between = (mass[-1] * below - mass * below[-1]) ** 2 / np.maximum(below * (below[-1] - below), 1)
     return int(np.flatnonzero(between >= between.max() * (1 - 1e-9)).mean())
@@ -77,8 +81,8 @@ def _block_levels(sample: Grey) -> NDArray[np.float32]:
     """The dark, middle and light level of each block."""
     side = BLOCK_SAMPLES
     padded = np.pad(sample, [(0, -length % side) for length in sample.shape], mode="symmetric")
-    rows, columns = len(padded) // side, padded.shape[1] // side
-    blocks = padded.reshape(rows, side, columns, side).swapaxes(1, 2).reshape(rows, columns, -1)
+    blocks = view_as_blocks(padded, (side, side))
+    blocks = blocks.reshape(*blocks.shape[:2], -1)
     ranks = [round(share * side * side) for share in (0.06, 0.5, 0.94)]
     return np.moveaxis(np.sort(blocks, kind="stable")[..., ranks], 2, 0).astype(np.float32)
 

@@ -238,6 +238,21 @@ def _render(page: Any) -> NDArray[np.uint8]:
 def _resolution(page: Any) -> tuple[float, _Placed | None]:
     """Pixels a point. If the page is a scan, they are those of its finest large image, which is returned too."""
     width, height = page.get_size()
+    images, paths = _contents(page)
+    drawn: float = VECTOR_SIDE / max(width, height)
+    # Where images lie on each other, one has a mask, which may be finer and whose size is not told.
+    least = drawn if sum(image.share > 0.5 for image in images) > 1 or paths > DRAWN_PATHS else 0
+    cover = 0.0
+    for image in sorted(images, key=lambda image: -image.resolution):
+        cover += image.share
+        if cover >= SCAN_COVER and image.resolution >= least:
+            return image.resolution, image
+    return drawn, None
+
+
+def _contents(page: Any) -> tuple[list[_Placed], int]:
+    """A page's images, and the number of its paths."""
+    width, height = page.get_size()
     images, paths = [], 0
     for item in page.get_objects(max_depth=8):
         paths += item.type == pdfium_c.FPDF_PAGEOBJ_PATH
@@ -252,15 +267,7 @@ def _resolution(page: Any) -> tuple[float, _Placed | None]:
         if across and down and columns and rows:
             share = across * down / (width * height)
             images.append(_Placed(share, max(columns / across, rows / down), columns, rows, matrix))
-    drawn: float = VECTOR_SIDE / max(width, height)
-    # Where images lie on each other, one has a mask, which may be finer and whose size is not told.
-    least = drawn if sum(image.share > 0.5 for image in images) > 1 or paths > DRAWN_PATHS else 0
-    cover = 0.0
-    for image in sorted(images, key=lambda image: -image.resolution):
-        cover += image.share
-        if cover >= SCAN_COVER and image.resolution >= least:
-            return image.resolution, image
-    return drawn, None
+    return images, paths
 
 
 def _pixel_for_pixel(page: Any, image: _Placed, scale: float) -> Any:

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
+from skimage.transform import matrix_transform
 
 from rastrum_primitives.scale import probe_runs
 from rastrum_primitives.skew import MAX_POINTS, find_skew, sharpness
@@ -52,8 +53,7 @@ def shift(x: float, y: float) -> Floats:
 
 
 def project(matrix: NDArray[np.floating], points: Floats) -> Floats:
-    mapped = points @ matrix[:, :2].T + matrix[:, 2]
-    return np.asarray(mapped[:, :2] / mapped[:, 2:])
+    return np.asarray(matrix_transform(points, matrix))
 
 
 def _fan(points: Floats, unit: float) -> tuple[float, float, bool]:

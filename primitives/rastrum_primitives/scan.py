@@ -68,12 +68,20 @@ def prepare(grey: NDArray[np.uint8], unit: str | float = "ruling", turns: int = 
         ink, warp = rectify(ink, warp)
         points, inked = (project(np.linalg.inv(warp), places) for places in (points, inked))
         to_input, ruling = to_input @ warp, find_ruling(ink) or ruling
-    leaves = []
-    for left, right in pairwise([0, ink.shape[1]] if gutter is None else [0, gutter, ink.shape[1]]):
-        lines, cells = (places[(left <= places[:, 0]) & (places[:, 0] < right)] for places in (points, inked))
-        if len(cells):
-            leaves.append((left, right, _frame(cells, ruling.space, find_skew(lines, ruling.space))))
+    leaves = _leaves([0, ink.shape[1]] if gutter is None else [0, gutter, ink.shape[1]], points, inked, ruling.space)
     return _scan(_lay_out(ink, leaves), ruling, to_input, [frame for _, _, frame in leaves]) if leaves else None
+
+
+def _leaves(
+    edges: list[int], ruled: NDArray[np.float64], inked: NDArray[np.float64], space: float
+) -> list[tuple[int, int, _Frame]]:
+    """The columns and the frame of each leaf that holds ink."""
+    leaves = []
+    for left, right in pairwise(edges):
+        lines, cells = (places[(left <= places[:, 0]) & (places[:, 0] < right)] for places in (ruled, inked))
+        if len(cells):
+            leaves.append((left, right, _frame(cells, space, find_skew(lines, space))))
+    return leaves
 
 
 def _scan(fine: NDArray[np.uint8], ruling: Ruling, to_input: NDArray[np.float64], frames: list[_Frame]) -> Scan:

@@ -8,20 +8,25 @@ it coasts; no run is a gap. Two lines whose thicknesses add up to a run share it
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
+Floats = NDArray[np.float64]
+Numbers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Rows = list[tuple[float, float, float]]
+
 _MOST_LINES = 4096  # followed at once; a page of noise has more, and loses the rest
 _SAMPLE = 4  # columns between the points that are kept
 _NOISE = 0.3  # the variance of a run's centre, in square pixels
-_Y, _SLOPE, _PYY, _PYS, _PSS, _THICK, _SEEN, _LAST, _LAST_Y, _INKED, _INKED_Y, _ID, _MISSED, _FIELDS = range(14)
+_Y, _SLOPE, _PYY, _PYS, _PSS, _THICK, _SEEN, _LAST, _LAST_Y, _INKED, _ID, _MISSED = range(12)
+_AGE, _FIELDS = 12, 13  # the age is what _SEEN was before this column
 
 
-@dataclass(frozen=True)
-class Search:
+class Search(NamedTuple):
     """What kind of line to follow. Distances are in pixels."""
 
     thinnest: float = 1
@@ -35,13 +40,13 @@ class Search:
 
 @dataclass
 class Line:
-    along: NDArray[np.float64]  # rising, and measured to the pixels' outer edges
-    across: NDArray[np.float64]
+    along: Floats  # rising, and measured to the pixels' outer edges
+    across: Floats
     thickness: float
 
 
 @numba.njit(cache=True)
-def _runs(column: NDArray[Any], mask: int, out: NDArray[np.float64]) -> int:
+def _runs(column: NDArray[Any], mask: int, out: Floats) -> int:
     count, start = 0, -1
     for y in range(len(column) + 1):
         if y < len(column) and column[y] & mask:
@@ -54,7 +59,7 @@ def _runs(column: NDArray[Any], mask: int, out: NDArray[np.float64]) -> int:
 
 
 @numba.njit(cache=True)
-def _observe(line: NDArray[np.float64], centre: float, x: int) -> None:
+def _observe(line: Floats, centre: float, x: int) -> None:
     spread = line[_PYY] + _NOISE
     gain, slope_gain, error = line[_PYY] / spread, line[_PYS] / spread, centre - line[_Y]
     line[_Y] += gain * error
@@ -67,7 +72,7 @@ def _observe(line: NDArray[np.float64], centre: float, x: int) -> None:
 
 
 @numba.njit(cache=True)
-def _gate(line: NDArray[np.float64], runs: NDArray[np.float64]) -> int:
+def _gate(line: Floats, runs: Floats) -> int:
     """The nearest run that the predicted line touches, or -1."""
     best, nearest = -1, line[_THICK] / 2 + min(0.3 + 2 * np.sqrt(line[_PYY]), 2.5)
     after = np.searchsorted(runs[:, 0], line[_Y])
@@ -79,16 +84,98 @@ def _gate(line: NDArray[np.float64], runs: NDArray[np.float64]) -> int:
 
 
 @numba.njit(cache=True)
-def _follow(
-    image: NDArray[Any],
-    mask: int,
-    thinnest: float,
-    thickest: float,
-    gap: float,
-    overlap: float,
-    steepest: float,
-    bend: float,
-) -> tuple[list[tuple[float, float, float]], list[tuple[float, float, float]]]:
+def _predict(lines: Floats, runs: Floats, bend: float, chosen: Numbers, sharers: Numbers) -> None:
+    """Move each line on by a column, and note its run. A run's sharers are the settled lines that want it."""
+    for i in range(len(lines)):
+        line = lines[i]
+        line[_Y] += line[_SLOPE]
+        line[_PYY] += 2 * line[_PYS] + line[_PSS] + 0.003
+        line[_PYS] += line[_PSS]
+        line[_PSS] += bend * bend
+        chosen[i] = _gate(line, runs)
+        if chosen[i] >= 0 and line[_SEEN] > 5:
+            sharers[chosen[i]] += 1
+
+
+@numba.njit(cache=True)
+def _meet(line: Floats, top: float, bottom: float, x: int, used: bool, shared: bool, search: Search) -> bool:
+    """Update a line with its run, and say whether it takes it. Through a crossing it coasts."""
+    size, half, middle, seen = bottom - top, line[_THICK] / 2, (top + bottom) / 2, line[_SEEN]
+    if size <= line[_THICK] + max(1.6, 0.35 * line[_THICK]) or (seen < 6 and size <= search.thickest):
+        if used:
+            line[_MISSED] += 0.25 if seen > 12 else search.gap + 1  # a shallow crossing is longer than a gap
+            return False
+        _observe(line, middle, x)
+        line[_THICK] += (size - line[_THICK]) * max(1 / line[_SEEN], 0.05)
+    elif shared and min(abs(top + half - line[_Y]), abs(bottom - half - line[_Y])) < 1:
+        _observe(line, top + half if line[_Y] < middle else bottom - half, x)
+    elif size <= search.thickest and abs(middle - line[_Y]) < 1 and not used:
+        _observe(line, middle, x)
+        line[_THICK] += (size - line[_THICK]) * 0.1
+    else:
+        return False
+    return True
+
+
+@numba.njit(cache=True)
+def _update(
+    lines: Floats, runs: Floats, x: int, chosen: Numbers, sharers: Numbers, used: Flags, search: Search
+) -> None:
+    for i in range(len(lines)):  # oldest first, so that it wins a run that two lines want
+        line, run = lines[i], chosen[i]
+        line[_AGE] = line[_SEEN]
+        if run < 0:
+            line[_MISSED] += 1
+            continue
+        used[run] |= _meet(line, runs[run, 0], runs[run, 1], x, used[run], sharers[run] > 1, search)
+        if line[_MISSED] == 0:
+            line[_INKED] = x
+
+
+@numba.njit(cache=True)
+def _is_lost(line: Floats, x: int, search: Search) -> bool:
+    broken = line[_MISSED] > min(search.gap, 1 + line[_AGE]) or x - line[_LAST] > max(search.overlap, search.gap)
+    return bool(broken or (line[_AGE] > 8 and abs(line[_SLOPE]) > search.steepest))
+
+
+@numba.njit(cache=True)
+def _record(lines: Floats, x: int, at_edge: bool, search: Search, points: Rows, ended: Rows) -> int:
+    """Keep a point of each line now and then, and end those that are lost. The rest close ranks, and are counted."""
+    kept = 0
+    for i in range(len(lines)):
+        line = lines[i]
+        if line[_LAST] == x and x % _SAMPLE == 0:
+            points.append((line[_ID], x + 0.5, line[_Y]))
+        if at_edge or _is_lost(line, x, search):
+            covered = 0 < line[_INKED] - line[_LAST] < search.overlap
+            points.append((line[_ID], line[_INKED if covered else _LAST] + 1, line[_LAST_Y]))
+            ended.append((line[_ID], line[_THICK], line[_SEEN]))
+        else:
+            for field in range(_FIELDS if kept < i else 0):
+                lines[kept, field] = line[field]
+            kept += 1
+    return kept
+
+
+@numba.njit(cache=True)
+def _begin(line: Floats, number: int, top: float, bottom: float, x: int, steepest: float) -> None:
+    line[:] = 0
+    line[_Y] = line[_LAST_Y] = (top + bottom) / 2
+    line[_PYY], line[_PSS], line[_THICK] = _NOISE, (steepest / 3) ** 2, bottom - top
+    line[_SEEN], line[_LAST], line[_INKED], line[_ID] = 1, x, x, number
+
+
+@numba.njit(cache=True)
+def _start(image: NDArray[Any], mask: int, x: int, y: int, overlap: float) -> float:
+    """A line may begin under something thicker, as a stem does under its head."""
+    start = x
+    while start > max(x - overlap, 0) and image[start - 1, y] & mask:
+        start -= 1
+    return float(start if x - start < overlap else x)
+
+
+@numba.njit(cache=True)
+def _follow(image: NDArray[Any], mask: int, search: Search) -> tuple[Rows, Rows]:
     lines, count, born = np.zeros((_MOST_LINES, _FIELDS)), 0, 0
     buffer, chosen = np.zeros((image.shape[1] // 2 + 1, 2)), np.zeros(_MOST_LINES, np.int64)
     points = [(0.0, 0.0, 0.0) for _ in range(0)]  # line, along, across
@@ -96,69 +183,22 @@ def _follow(
     for x in range(len(image) + 1):
         runs = buffer[: _runs(image[x], mask, buffer) if x < len(image) else 0]
         sharers, used = np.zeros(len(runs), np.int64), np.zeros(len(runs), np.bool_)
-        for i in range(count):
-            line = lines[i]
-            line[_Y] += line[_SLOPE]
-            line[_PYY] += 2 * line[_PYS] + line[_PSS] + 0.003
-            line[_PYS] += line[_PSS]
-            line[_PSS] += bend * bend
-            chosen[i] = _gate(line, runs)
-            if chosen[i] >= 0 and line[_SEEN] > 5:
-                sharers[chosen[i]] += 1
-        kept = 0
-        for i in range(count):  # oldest first, so that it wins a run that two lines want
-            line, run, seen = lines[i], chosen[i], lines[i, _SEEN]
-            if run < 0:
-                line[_MISSED] += 1
-            else:
-                top, bottom = runs[run]
-                size, half = bottom - top, line[_THICK] / 2
-                if size <= line[_THICK] + max(1.6, 0.35 * line[_THICK]) or (seen < 6 and size <= thickest):
-                    if used[run]:
-                        line[_MISSED] += 0.25 if seen > 12 else gap + 1  # a shallow crossing is longer than a gap
-                    else:
-                        used[run] = True
-                        _observe(line, (top + bottom) / 2, x)
-                        line[_THICK] += (size - line[_THICK]) * max(1 / line[_SEEN], 0.05)
-                elif sharers[run] > 1 and min(abs(top + half - line[_Y]), abs(bottom - half - line[_Y])) < 1:
-                    _observe(line, top + half if line[_Y] < (top + bottom) / 2 else bottom - half, x)
-                    used[run] = True
-                elif size <= thickest and abs((top + bottom) / 2 - line[_Y]) < 1 and not used[run]:
-                    _observe(line, (top + bottom) / 2, x)
-                    line[_THICK] += (size - line[_THICK]) * 0.1
-                    used[run] = True
-                if line[_MISSED] == 0:
-                    line[_INKED], line[_INKED_Y] = x, line[_Y]
-            if line[_LAST] == x and x % _SAMPLE == 0:
-                points.append((line[_ID], x + 0.5, line[_Y]))
-            lost = line[_MISSED] > min(gap, 1 + seen) or x - line[_LAST] > max(overlap, gap)
-            if lost or x == len(image) or (seen > 8 and abs(line[_SLOPE]) > steepest):
-                covered = 0 < line[_INKED] - line[_LAST] < overlap
-                points.append((line[_ID], line[_INKED if covered else _LAST] + 1, line[_LAST_Y]))
-                ended.append((line[_ID], line[_THICK], line[_SEEN]))
-            else:
-                lines[kept] = line
-                kept += 1
-        count = kept
+        _predict(lines[:count], runs, search.bend, chosen, sharers)
+        _update(lines[:count], runs, x, chosen, sharers, used, search)
+        count = _record(lines[:count], x, x == len(image), search, points, ended)
         for run in range(len(runs)):
-            top, bottom = runs[run]
-            if not used[run] and thinnest <= bottom - top <= thickest and count < _MOST_LINES:
-                line, y, start = lines[count], (top + bottom) / 2, x
-                line[:] = 0
-                line[_Y], line[_PYY], line[_PSS], line[_THICK] = y, _NOISE, (steepest / 3) ** 2, bottom - top
-                line[_SEEN], line[_LAST], line[_LAST_Y], line[_INKED], line[_ID] = 1, x, y, x, born
-                # A line may begin under something thicker, as a stem does under its head.
-                while start > max(x - overlap, 0) and image[start - 1, int(y)] & mask:
-                    start -= 1
-                points.append((line[_ID], float(start if x - start < overlap else x), y))
+            top, bottom = runs[run, 0], runs[run, 1]
+            if not used[run] and search.thinnest <= bottom - top <= search.thickest and count < _MOST_LINES:
+                _begin(lines[count], born, top, bottom, x, search.steepest)
+                y = lines[count, _Y]
+                points.append((float(born), _start(image, mask, x, int(y), search.overlap), y))
                 count, born = count + 1, born + 1
     return points, ended
 
 
 def find_lines(columns: NDArray[Any], search: Search, mask: int = 1) -> list[Line]:
     """Follow the lines that run down an array's first axis: give an image for vertical ones, else its transpose."""
-    limits = (search.thinnest, search.thickest, search.gap, search.overlap, search.steepest, search.bend)
-    points, ended = _follow(np.ascontiguousarray(columns), mask, *map(float, limits))
+    points, ended = _follow(np.ascontiguousarray(columns), mask, Search(*map(float, search)))
     if not ended:
         return []
     table = np.array(points)

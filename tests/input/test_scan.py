@@ -8,6 +8,7 @@ from ruled_pages import BLOT, ink_at, ruled
 from scipy import ndimage
 
 from rastrum_primitives import scan as scan_module
+from rastrum_primitives.ink import otsu
 from rastrum_primitives.pages import PageError, load_page
 from rastrum_primitives.perspective import project
 from rastrum_primitives.scan import prepare
@@ -156,3 +157,8 @@ def test_shrinking_keeps_the_ink_of_a_thin_line():
 )
 def test_real_staff_spaces(real_pages, name, space):
     assert space_of(prepare(load_page(real_pages / f"scans/{name}.pdf", 1))) == pytest.approx(space, rel=0.02)
+
+
+@pytest.mark.parametrize(("levels", "threshold"), [([0, 255], 127), ([10, 11, 12, 40, 41], 25), ([7], 127)])
+def test_the_threshold_lies_midway_between_ink_and_paper(levels, threshold):
+    assert otsu(np.bincount(levels, minlength=256)) == threshold
