@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rastrum.authoring.yaml_edits import appended
 from rastrum.support.textfiles import MAX_BYTES, TextFileError, decode, line_of, load_yaml
 
 TEXT = "name: Flöte\nnotes:\n  - C\n  - {step: D}\n"
@@ -23,6 +24,7 @@ def test_editors_differ_and_the_text_does_not(encoding, line_end):
         ("a: 1\nb: Flöte".encode("cp1252"), 2, "save the file with the encoding UTF-8"),
         (b"a: 1\n\nb: \x1b", 3, "U+001B"),
         (b"a:\n\t- b", 2, "tab"),
+        (b"\n```yaml\na: 1\n```", 2, "delete them"),
         (b"a: 1\nb: 2\na: 3", 3, "twice, first on line 1"),
         (b"a: [1,\nb: 2\n", 2, "faulty YAML"),
         (b"a: !!python/object/apply:print [x]", 1, "tag"),
@@ -64,3 +66,9 @@ def test_any_file_loads_or_names_a_line(data):
         load_yaml(decode(data, "f"), "f")
     except TextFileError as error:
         assert 1 <= error.line <= len(data) + 1
+
+
+def test_an_edit_leaves_a_wrapped_entry_with_its_comments_as_it_is():
+    before = b"signs:\n    a:  {kind: x,  # why\n         glyph: y}\n    b: null\n"
+    after = appended(before, "f", ["signs", "a", "examples"], ["a.png"])
+    assert after == before.replace(b"glyph: y", b"glyph: y, examples: [a.png]")

@@ -1,5 +1,7 @@
 import operator
 import os
+import subprocess
+import sys
 import time
 from collections import UserList
 from contextlib import closing
@@ -52,3 +54,10 @@ def test_closing_ends_busy_workers():
     pool.close()
     with pytest.raises(ProcessLookupError):
         os.kill(worker, 0)
+
+
+def test_the_page_task_loads_no_joining_code():
+    script = "import sys, rastrum.page.task, rastrum.page.recognition, rastrum.batch.dispatch; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "rastrum.page.task" in loaded
+    assert [name for name in loaded if name.startswith(("rastrum.music", "rastrum.export", "rastrum.report"))] == []

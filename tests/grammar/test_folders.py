@@ -36,6 +36,7 @@ BAD = [
     ({"settings.yaml": STROKE + "{direction: vertical,\n in_ink: {gap: x}}"}, "settings.yaml:7:1", "'gap' cannot be"),
     ({"settings.yaml": SETTINGS + "shape:"}, "settings.yaml:6:1", "'shape' is empty"),
     ({"settings.yaml": SETTINGS + "shape: {fit: [0.9, 0.8]}"}, "settings.yaml:6:1", "two rising numbers"),
+    ({"settings.yaml": SETTINGS + "search: {belief: '0.5'}"}, "settings.yaml:6:1", "without quotes"),
     ({"settings.yaml": SETTINGS + "adapt: 1"}, "settings.yaml:6:1", "true or false"),
     ({"settings.yaml": SETTINGS + "search: {steps: true}"}, "settings.yaml:6:1", "a whole number"),
     ({"settings.yaml": SETTINGS + "  across: {gap: 1}"}, "settings.yaml:6:1", "given twice, first on line 4"),

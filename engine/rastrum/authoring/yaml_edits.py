@@ -1,4 +1,8 @@
-"""Adding to a user's YAML file without touching its comments, layout, line ends or encoding."""
+"""Adding to a user's YAML file without touching its comments, layout, line ends or encoding.
+
+The new text is spliced in where the parser says. A round trip through ruamel.yaml would drop the comments within
+an entry in braces, and rewrap and indent lines that the edit does not touch.
+"""
 
 from __future__ import annotations
 
@@ -41,17 +45,25 @@ def appended(data: bytes, name: str, keys: list[str], value: str | list[str]) ->
 
 def _edited(text: str, node: Any, keys: list[str], value: str | list[str]) -> str:
     if isinstance(node, yaml.MappingNode) and keys:
-        for key, child in node.value:
-            if key.value == keys[0]:
-                return _edited(text, child, keys[1:], value)
-        if keys[1:] and not node.flow_style and not node.start_mark.column:
-            return _added(text, node, f"{keys[0]}:\n  {_entry(keys[1:], value)}")
-        return _added(text, node, _entry(keys, value))
+        return _in_mapping(text, node, keys, value)
     if isinstance(node, yaml.SequenceNode) and not keys:
         return _added(text, node, ("" if node.flow_style else "- ") + ", ".join(map(_scalar, value)))
-    if not isinstance(node, yaml.ScalarNode):
-        raise TypeError(node)
-    start, end = node.start_mark.index, node.end_mark.index
+    if isinstance(node, yaml.ScalarNode):
+        return _at_scalar(text, node, keys, value)
+    raise TypeError(node)
+
+
+def _in_mapping(text: str, node: Any, keys: list[str], value: str | list[str]) -> str:
+    for key, child in node.value:
+        if key.value == keys[0]:
+            return _edited(text, child, keys[1:], value)
+    if keys[1:] and not node.flow_style and not node.start_mark.column:
+        return _added(text, node, f"{keys[0]}:\n  {_entry(keys[1:], value)}")
+    return _added(text, node, _entry(keys, value))
+
+
+def _at_scalar(text: str, node: Any, keys: list[str], value: str | list[str]) -> str:
+    start, end = int(node.start_mark.index), int(node.end_mark.index)
     if keys and start == end:  # a key with nothing under it
         line_start, line_end = text.rfind("\n", 0, start) + 1, text.index("\n", start)
         line = text[line_start:line_end]

@@ -1,4 +1,8 @@
-"""Worker processes on this machine. Each has its own pipes, so one that dies or hangs costs only its job."""
+"""Worker processes on this machine. Each has its own pipes, so one that dies or hangs costs only its job.
+
+The pools of pebble and loky cannot start within a Dask worker, which is a daemon, and their workers outlive a parent
+that is killed.
+"""
 
 from __future__ import annotations
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import json
+import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any, NamedTuple
@@ -99,6 +100,8 @@ def entry(table: Any, key: Any, annotated: Any, flaws: list[Flaw], name: str = "
 
 def misfit(table: Any, key: object, description: str, name: str = "") -> Flaw:
     found = "is empty" if table[key] is None else f"cannot be {json.dumps(table[key], ensure_ascii=False):.40}"
+    if "number" in description and isinstance(table[key], str) and re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+", table[key]):
+        description += ", without quotes"
     return Flaw(line_of(table, key), f"{name or repr(str(key))} {found}", f"write {description}")
 
 

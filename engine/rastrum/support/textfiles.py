@@ -98,6 +98,9 @@ def load_yaml(text: str, name: str) -> Any:
     for number, line in enumerate(lines, 1):
         if re.match(r" *\t\s*[^\s#]", line):
             raise TextFileError(name, number, "this line is indented with a tab; YAML needs spaces")
+    if text.lstrip().startswith("```"):
+        number = text.count("\n", 0, text.index("`")) + 1
+        raise TextFileError(name, number, "the ``` lines around an example are not part of it; delete them")
     events = yaml.parse(text.replace("\t", " "), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     try:
         return _Builder(events, name).document()
