@@ -153,7 +153,7 @@ def _image(source: Source) -> Iterator[Image.Image]:
     except Image.DecompressionBombError as error:
         raise PageError(f"the image has more than {MAX_PIXELS:,} pixels, which is the limit") from error
     except Exception as error:  # Pillow's decoders raise a dozen types on damaged data
-        raise PageError(f"the image is damaged or cut short ({error})") from error
+        raise PageError(f"the image is damaged or cut short ({str(error).strip()})") from error
 
 
 def _formats(file: BinaryIO) -> tuple[str, ...]:
