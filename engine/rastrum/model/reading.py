@@ -21,6 +21,7 @@ class PageReading:
     to_input: list[float] = field(default_factory=lambda: [1, 0, 0, 0, 1, 0])  # affine, from that unit to pixels
     troubles: list[dict[str, Any]] = field(default_factory=list)  # message, and box where a part of the page failed
     picture: bytes = b""  # the input page, small, for the report
+    pixels_per_inch: float | None = None  # if the file states a size that paper can have
 
     def box(self, left: float, top: float, right: float, bottom: float) -> Box:
         a, b, c, d, e, f = self.to_input

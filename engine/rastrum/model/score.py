@@ -152,6 +152,16 @@ class ClefChange:
     staff: int = 1
 
 
+@dataclass(frozen=True)
+class InstrumentChange:
+    """What a part plays from the start of a measure, after "muta in A" or "to Picc.". The fields are `Part`'s."""
+
+    name: str
+    program: int | None
+    transposition: tuple[int, int]
+    drum: int | None = None
+
+
 @dataclass
 class Measure:
     """One part's share of a bar. A staff with no events rests."""
@@ -161,6 +171,36 @@ class Measure:
     clefs: list[ClefChange] = field(default_factory=list)
     keys: dict[int, Key] = field(default_factory=dict)  # by staff, where the key changes
     repeats_bar: bool = False  # printed as a bar-repeat sign; the events are written out
+    instrument: InstrumentChange | None = None
+
+
+@dataclass(frozen=True)
+class Movement:
+    title: str | None = None
+
+
+@dataclass(frozen=True)
+class PrintedStaff:
+    part: int  # an index of the score's parts
+    staff: int  # within the part, from 1
+    top: float  # of its top line
+    size: float = 1.0  # its staff space over the main one
+
+
+@dataclass(frozen=True)
+class SystemLayout:
+    """Places are in staff spaces from the page's top left corner. A staff that is not listed is hidden."""
+
+    left: float
+    right: float
+    staves: tuple[PrintedStaff, ...]  # from the top
+
+
+@dataclass(frozen=True)
+class PageLayout:
+    width: float  # in staff spaces
+    height: float
+    millimetres: float | None = None  # of one staff space
 
 
 @dataclass
@@ -179,6 +219,8 @@ class Bar:
     ending_start: str | None = None  # such as "1" or "1, 2"
     ending_stop: str | None = None
     multi_rest: int = 0  # on the first of that many bars
+    movement: Movement | None = None  # on the first bar of each, if there are several; numbers may start again
+    system: SystemLayout | None = None  # on the first bar of each printed system
 
 
 @dataclass
@@ -193,6 +235,7 @@ class Part:
     group: int | None = None  # neighbours with one number share a bracket
     compass: tuple[int, int] | None = None  # lowest and highest written note, as MIDI numbers
     measures: list[Measure] = field(default_factory=list)  # one for each of the score's bars
+    drum: int | None = None  # General MIDI's percussion key, 35 to 81, for unpitched notes
 
 
 @dataclass
@@ -201,3 +244,4 @@ class Score:
     bars: list[Bar] = field(default_factory=list)
     title: str | None = None
     composer: str | None = None
+    layout: PageLayout | None = None
