@@ -4,13 +4,16 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rastrum.grammar import load_grammar
 from rastrum.model.score import Clef
 from rastrum.music.parts.assignment import StaffFacts, assign_parts
 from rastrum.music.parts.instruments import Instruments
+from rastrum.music.rules import Rules
 
 INSTRUMENTS = Instruments(
     {"music": yaml.safe_load((files("rastrum_grammars") / "music/instruments.yaml").read_text("utf-8"))}
 )
+RULES = Rules(load_grammar())
 
 
 def system(text):
@@ -31,7 +34,7 @@ def system(text):
 
 
 def assign(*systems, names=()):
-    return assign_parts([system(text) for text in systems], INSTRUMENTS, names)
+    return assign_parts([system(text) for text in systems], INSTRUMENTS, RULES, names)
 
 
 def homes(result, index=-1):
@@ -204,7 +207,7 @@ FACTS = st.builds(
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(st.lists(st.lists(FACTS, max_size=6), max_size=5))
 def test_every_staff_has_a_home_and_every_home_a_staff(systems):
-    result = assign_parts(systems, INSTRUMENTS)
+    result = assign_parts(systems, INSTRUMENTS, RULES)
     assert [[bool(staff) for staff in found] for found in result.homes] == [[True] * len(s) for s in systems]
     fed = {home for found in result.homes for staff in found for home in staff}
     assert fed == {(index, staff + 1) for index, part in enumerate(result.parts) for staff in range(part.staves)}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -11,16 +10,16 @@ import yaml
 
 from rastrum.grammar import Grammar
 from rastrum.grammar.folders import Folder
-from rastrum.support.errors import GrammarError
 
 _ENTRY, _SETTINGS = "variant.grammar", "settings.yaml"
 
 # Several readings may come to the same value, and their weights then add up.
 _LIKELIEST = """
-define likeliest_reading(readings) = sorted_by([reading(r.manner, r.value, r.dots, sum(
-        [o.weight for o in readings if o.value == r.value and o.manner == r.manner and o.dots == r.dots]))
-    for r in readings if r.weight >= least], "weight")[-1]
-    where least = 0.2 * max([r.weight for r in readings])
+define alike(a, b) = a.value == b.value and a.manner == b.manner and a.dots == b.dots
+define likeliest(readings) =
+    [(weigh one in readings.values by (weigh other in readings by alike(one, other)).total).best by 1]
+replace define chord_readings(chord) = likeliest(chord_readings(chord))
+replace define rest_readings(rest, alone) = likeliest(rest_readings(rest, alone))
 """
 
 
@@ -51,26 +50,8 @@ def dialect(grammar: Grammar, name: str) -> Grammar:
     settings = yaml.safe_load(root.get(_SETTINGS) or b"format: 1")
     for key, value in variant.settings.items():
         settings[key] = settings.get(key, {}) | value if isinstance(value, dict) else value
-    rules = ["format 1", f'import "{root.entry}"']
-    if variant.repairs_off:
-        repairs = _definition(grammar, "repairs")
-        for switch in variant.repairs_off:
-            repairs, found = re.subn(rf"\b{switch}: *\w+", f"{switch}: false", repairs)
-            if not found:
-                raise GrammarError(f"{root.name}: 'repairs' has no switch '{switch}' to turn off")
-        rules.append(f"replace {repairs}")
-    if variant.first_readings:
-        rules.append(_LIKELIEST)
-        for readings in ("chord_readings", "rest_readings"):
-            text = _definition(grammar, readings)
-            call = text.removeprefix("define").partition("=")[0].strip()
-            rules.append(text.replace(readings, f"all_{readings}", 1))
-            rules.append(f"replace define {call} = [likeliest_reading(all_{call})]")
+    rules = ["format 2", f'import "{root.entry}"']
+    rules += [f"replace define repairs = repairs with ({switch}: false)" for switch in variant.repairs_off]
+    rules += [_LIKELIEST] * variant.first_readings
     changed = {_ENTRY: "\n".join(rules).encode() + b"\n", _SETTINGS: yaml.safe_dump(settings, sort_keys=False).encode()}
     return Grammar(Folder(f"{root.name}-without-{name}", tuple((dict(root.files) | changed).items()), _ENTRY))
-
-
-def _definition(grammar: Grammar, name: str) -> str:
-    if name not in grammar.definitions.functions:
-        raise GrammarError(f"{grammar.root.name}: there is no definition '{name}' to change; import music")
-    return grammar.definitions.functions[name].text.strip().removeprefix("replace").strip()

@@ -24,9 +24,9 @@ signs:
 """
 
 
-def grammar_of(rules, without=(), files=None):
+def grammar_of(rules, without=(), files=None, format=2):
     """The first rule is `page`. The rules start on line 1."""
-    main = dedent(rules).lstrip("\n") + "\nformat 1\nstart page\n"
+    main = dedent(rules).lstrip("\n") + f"\nformat {format}\nstart page\n"
     texts = {"main.grammar": main, "settings.yaml": SETTINGS, "vocabulary.yaml": VOCABULARY} | (files or {})
     files = tuple((name, text.encode() if isinstance(text, str) else text) for name, text in texts.items())
     return Grammar(Folder("g", files), without)

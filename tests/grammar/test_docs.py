@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 from handmade import Page
 
-from rastrum.grammar import SUBJECTS, Grammar, tables
+from rastrum.grammar import Grammar
+from rastrum.grammar.compiled import SUBJECTS
 from rastrum.grammar.folders import Folder
 from rastrum.language.functions import FUNCTIONS
 from rastrum.parser.page import parse
@@ -24,7 +25,9 @@ def blocks(text, language):
 @pytest.fixture(scope="module")
 def examples():
     """The reference as one dialect, whose first rule gives the pairs of an example and its stated value."""
-    rows = [re.findall(r"`([^`]+)`", row) for row in REFERENCE.split("## Checks")[0].splitlines() if row[:1] == "|"]
+    rows = [
+        re.findall(r"`([^`]+)`", row) for row in REFERENCE.split("## The contract")[0].splitlines() if row[:1] == "|"
+    ]
     start = next(n for n, row in enumerate(rows) if row[:1] == ["(1 + 2) * 3 / 2 - 7 % 4"])
     values = [row[-2:] for row in rows[start:] if len(row) > 1 and "line" not in row[0]]
     operators = re.findall(
@@ -32,9 +35,8 @@ def examples():
     )
     rules = [f"example_{n} ::= " + example.replace("\\|", "|") for n, example in enumerate(operators)]
     rules += [f"values ::= -> [{', '.join(f'[{a}, {b}]' for a, b in values)}]", "start values"]
-    vocabulary, settings = blocks(REFERENCE, "yaml")
     main = "\n".join(blocks(REFERENCE, "grammar") + rules)
-    files = {"main.grammar": main, "vocabulary.yaml": vocabulary, "settings.yaml": settings}
+    files = {"main.grammar": main}
     assert len(operators) > 15
     return Grammar(Folder("docs", tuple((name, text.encode()) for name, text in files.items())))
 
@@ -46,7 +48,7 @@ def test_the_examples_have_the_values_given(examples):
     assert [found for found, _ in pairs] == [stated for _, stated in pairs]
 
 
-def test_the_reference_names_every_function_key_measure_and_subject():
-    keys = [tables.SETTINGS, tables.SEARCH, tables.STROKE, tables.SHAPE, tables.SIGN, *MEASURES.values(), SUBJECTS]
+def test_the_reference_names_every_function_measure_and_subject():
+    keys = [*MEASURES.values(), SUBJECTS]
     assert [name for name in FUNCTIONS if f"{name}(" not in REFERENCE] == []
     assert [name for names in keys for name in names if f"`{name}`" not in REFERENCE] == []

@@ -7,8 +7,9 @@ import pytest
 from rastrum.grammar import load_grammar
 from rastrum.language.values import Node
 from rastrum.music.paths import cheapest_path
-from rastrum.music.rhythm.voices import QUARTER, Item, Option, Search, Setting
+from rastrum.music.rhythm.voices import Search, Setting
 from rastrum.music.rules import Rules
+from rastrum.music.solutions import QUARTER, Item, Option
 
 
 def note(x, value, way=1, beam=None, runner_up=None, figure=None):

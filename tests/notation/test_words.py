@@ -88,5 +88,5 @@ def test_a_count_that_differs_from_the_printed_bar_numbers_is_a_finding(reading)
 @pytest.mark.parametrize("divided", ["gan-gen,", "wa-chen", "hol-dem", "au-ro-re", "quel-la", "Schein", "still-Und"])
 def test_a_word_without_hyphens_divides_by_its_spelling(divided):
     word = divided.replace("-", "")
-    breaks = _breaks(word, Rules(load_grammar()).spelling())
+    breaks = _breaks(word, Rules(load_grammar()).spelling)
     assert "".join("-" * (index in breaks) + letter for index, letter in enumerate(word)) == divided

@@ -10,10 +10,13 @@ import yaml
 
 from rastrum.grammar import Grammar
 from rastrum.grammar.folders import ENTRY, built_in, built_in_names
+from rastrum.language.definitions import written_name
 from rastrum.language.faults import nearest
 from rastrum.language.syntax import Statement
 from rastrum.support.errors import UsageError
 from rastrum.support.textfiles import decode
+
+_KINDS = {"extension": "rule", "amounts": "measure", "expect": "expectation"}
 
 
 def built_in_grammars() -> Iterator[str]:
@@ -27,7 +30,7 @@ def built_in_grammars() -> Iterator[str]:
 def contents(grammar: Grammar) -> Iterator[str]:
     files: dict[str, dict[str, list[str]]] = {}
     for name, statement in sorted(_statements(grammar), key=lambda pair: pair[1].first_line):
-        kind = "rule" if statement.tree.data == "extension" else statement.tree.data
+        kind = _KINDS.get(statement.tree.data, statement.tree.data)
         files.setdefault(statement.file, {}).setdefault(kind, []).append(name)
     for file, kinds in sorted(files.items()):
         yield file
@@ -38,7 +41,7 @@ def contents(grammar: Grammar) -> Iterator[str]:
 
 
 def show(grammar: Grammar, name: str) -> Iterator[str]:
-    """Everything of this name: a rule with its additions, a position, a definition, a check, signs, a stroke."""
+    """Everything of this name: a rule with its additions, a position, a measure, a record, signs, and so on."""
     statements = [statement for own, statement in _statements(grammar) if own == name]
     signs = {own: sign for own, sign in grammar.signs.items() if name in (own, sign["kind"])}
     strokes = {own: stroke for own, stroke in grammar.settings["strokes"].items() if own == name}
@@ -66,7 +69,12 @@ def _plain(value: object) -> object:
 def _statements(grammar: Grammar) -> list[tuple[str, Statement]]:
     found = grammar.definitions
     rules = [(name, statement) for name, statements in found.rules.items() for statement in statements]
-    return [*rules, *found.functions.items(), *found.checks.items()]
+    measures = [(name, amount.statement) for name, amount in found.measures.items()]
+    tables = found.expectations, found.functions, found.records, found.checks
+    return [
+        (written_name(name), s)
+        for name, s in (*rules, *(item for table in tables for item in table.items()), *measures)
+    ]
 
 
 def _lines(data: bytes | None) -> list[str]:
@@ -80,7 +88,7 @@ def _is_comment(line: str) -> bool:
 def _with_comment(grammar: Grammar, statement: Statement) -> list[str]:
     """A statement's text runs on to the next one, so it ends with that one's comment and lacks its own."""
     files = {f"{folder.name}/{file}": data for folder in grammar.folders for file, data in folder.files}
-    above = takewhile(_is_comment, reversed(_lines(files[statement.file])[: statement.first_line - 1]))
+    above = takewhile(_is_comment, reversed(_lines(files.get(statement.file))[: statement.first_line - 1]))
     lines = list(statement.lines)
     while _is_comment(lines[-1]) or not lines[-1].strip():
         lines.pop()

@@ -9,46 +9,75 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
+from rastrum.grammar import format_1
 from rastrum.grammar.folders import Folder, built_in, built_in_names, find_folder
 from rastrum.grammar.glyph_names import check_glyphs
 from rastrum.grammar.imports import Imports
 from rastrum.grammar.musicxml_names import check_musicxml_names
 from rastrum.grammar.tables import Tables, load_table
-from rastrum.language.compiler import Known, compile_program
+from rastrum.language.compiler import compile_program
 from rastrum.language.definitions import collect
 from rastrum.language.faults import Faults, Place, nearest
+from rastrum.language.rules import Known
 from rastrum.language.values import Node
 from rastrum.parser.patterns import Matchers
 from rastrum.parser.terminals import MEASURES
 from rastrum.support.errors import GrammarError
 
-SUBJECTS = ("bar", "note", "ink", "heading", "staff", "metre", "tie", "numbering")  # what `music` offers to checks
+# What `music` offers to checks, with the record that declares the fields of each. Ink has those that its rule gave it.
+SUBJECTS = {name: f"Checked{name.title()}" for name in ("bar", "note", "heading", "staff", "metre", "tie", "numbering")}
+SUBJECTS |= {"ink": ""}
 
 
 class Grammar:
     def __init__(self, root: Folder, without: tuple[str, ...] = ()) -> None:
         self.root, self.without = root, without
-        faults = Faults()
-        imports = Imports(root, faults)
-        self.folders = imports.folders  # what is imported comes first
-        self.definitions = collect(imports.statements, faults)
-        words = {word for statement in imports.statements for word in re.findall(r"#.*|\w+", statement.text)}
-        tables = Tables(self.folders, words, faults)
-        check_glyphs(tables, faults)
-        self.settings, self.signs, self.places = tables.settings, tables.signs, tables.places
-        self.program = compile_program(self.definitions, self._known(tables), faults)
-        if not self.program.start and not faults.incomplete and "start" not in faults.unread:
-            suggestion = "write 'import music' for a dialect, or 'start RULE' for a grammar of your own"
-            faults.add(Place(f"{root.name}/{root.entry}"), "no rule is the first", suggestion)
+        faults = self._compile(frozen=False)
+        if faults.faults and self._is_dialect_of_format_1:
+            faults = self._compile_as_written_for(faults)
         if faults.faults:
             raise GrammarError(str(faults))
-        self._warn_of_unused_signs(words, faults)
-        check_musicxml_names(root, self.signs, self.places, faults)
         self.warnings = sorted(faults.warnings)
         for name in set(without) - set(self.program.rules):
             suggestion = nearest(name, self.program.rules, "see 'rastrum grammar show'")
             raise GrammarError(f"{root.name}: there is no rule '{name}' to leave out; {suggestion}")
         self.matchers = Matchers(self.program, without)
+
+    def _compile(self, frozen: bool) -> Faults:
+        root, faults = self.root, Faults()
+        imports = Imports(root, faults, frozen)
+        self.folders = imports.folders  # what is imported comes first
+        formats = {statement.format for statement in imports.statements if statement.grammar == root.name}
+        self._is_dialect_of_format_1 = formats == {1} and len(self.folders) > 1
+        self.definitions = collect(imports.statements, [folder.name for folder in self.folders], faults)
+        words = {word for statement in imports.statements for word in re.findall(r"#.*|\w+", statement.text)}
+        tables = Tables(self.folders, words, faults)
+        check_glyphs(tables, faults)
+        self.settings, self.signs, self.places = tables.settings, tables.signs, tables.places
+        self.program = compile_program(self.definitions, self._known(tables), faults)
+        if format_1.lacks_contract(self.program):
+            format_1.adopt_contract(self.program, self.definitions, load_grammar().program, faults)
+        if not self.program.start and not faults.incomplete and "start" not in faults.unread:
+            suggestion = "write 'import music' for a dialect, or 'start RULE' for a grammar of your own"
+            faults.add(Place(f"{root.name}/{root.entry}"), "no rule is the first", suggestion)
+        if not faults.faults:
+            check_musicxml_names(root, self.signs, self.places, faults)
+        return faults
+
+    def _compile_as_written_for(self, misfits: Faults) -> Faults:
+        """A dialect that does not fit today's rules gets those of its release. If it fits neither, the nearer speak."""
+        faults = self._compile(frozen=True)
+        if faults.faults:
+            return min(misfits, faults, key=lambda found: len(found.faults))
+        own = min(misfits.faults, key=lambda fault: (not fault.place.file.startswith(self.root.name), fault))
+        message = f"this dialect reads with the rules of release 0.1, as it does not fit today's: {own.message}"
+        faults.warn(own.place, message, "to gain what is new, write 'format 2' and mend what 'grammar check' tells")
+        return faults
+
+    def place_of(self, definition: str) -> str:
+        measure = self.definitions.measures.get(definition)
+        statement = measure.statement if measure else self.definitions.functions.get(definition)
+        return f"{statement.file}:{statement.first_line}" if statement else self.root.name
 
     def _known(self, tables: Tables) -> Known:
         entries = {name: Node("Sign", {"name": name, **entry}) for name, entry in self.signs.items()}
@@ -66,14 +95,6 @@ class Grammar:
             measures=MEASURES | {"symbol": (*MEASURES["symbol"], *tables.traits, *keys)},
             functions={"sign": sign},
         )
-
-    def _warn_of_unused_signs(self, words: set[str], faults: Faults) -> None:
-        for name, entry in self.signs.items():
-            own = self.places[name].file == f"{self.root.name}/vocabulary.yaml" and len(self.folders) > 1
-            if own and not {name, entry["kind"]} & words:
-                kinds = {other["kind"] for other in self.signs.values()} & words
-                suggestion = nearest(entry["kind"], kinds, f"write a rule with symbol({entry['kind']})", 0.75)
-                faults.warn(self.places[name], f"no rule looks for the sign '{name}' or its kind", suggestion)
 
     def matchers_without(self, rules: Sequence[str]) -> Matchers:
         return Matchers(self.program, {*self.without, *rules})

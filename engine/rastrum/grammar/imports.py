@@ -2,46 +2,51 @@
 
 from __future__ import annotations
 
+from rastrum.grammar import format_1
 from rastrum.grammar.folders import Folder, built_in, built_in_names
-from rastrum.language.definitions import FORMAT
 from rastrum.language.faults import Faults, Place, nearest
 from rastrum.language.limits import MAX_IMPORT_DEPTH, MAX_TEXT
-from rastrum.language.syntax import Statement, parse
+from rastrum.language.syntax import FORMAT, Statement, parse, stated_format
 from rastrum.support.textfiles import TextFileError, decode
 
 
 class Imports:
-    def __init__(self, root: Folder, faults: Faults) -> None:
+    def __init__(self, root: Folder, faults: Faults, frozen: bool = False) -> None:
+        """With `frozen`, built-in grammars bring the rules of format 1."""
         self.folders: list[Folder] = []  # what is imported comes first
-        self._faults, self._room = faults, MAX_TEXT
+        self._faults, self._room, self._frozen = faults, MAX_TEXT, frozen
         self._loaded: set[str] = set()
         self._open: list[str] = []
-        self.statements = self._file(root, root.entry)
-        for file, _ in root.files if root.entry == "main.grammar" and not faults.faults else ():
-            if file.endswith(".grammar") and "/" not in file and f"{root.name}/{file}" not in self._loaded:
+        self.statements = self._file(root, root.entry, FORMAT)
+        for file, _ in root.files if root.entry.lower() == "main.grammar" and not faults.faults else ():
+            if file.endswith(".grammar") and f"{root.name}/{file}" not in self._loaded:
                 suggestion = f'write: import "{file.removesuffix(".grammar")}"'
                 faults.warn(Place(f"{root.name}/{file}"), "no file imports this one", suggestion)
 
-    def _file(self, folder: Folder, file: str) -> list[Statement]:
+    def _file(self, folder: Folder, file: str, format: int) -> list[Statement]:
         name, statements = f"{folder.name}/{file}", []
         self._loaded.add(name)
         self._open.append(name)
-        for statement in self._own(folder, file, name):
+        for statement in self._own(folder, file, format):
             statements += self._imported(statement, folder) if statement.tree.data == "import_" else [statement]
         self._open.pop()
         if file == folder.entry:
             self.folders.append(folder)
         return statements
 
-    def _own(self, folder: Folder, file: str, name: str) -> list[Statement]:
+    def _own(self, folder: Folder, file: str, format: int) -> list[Statement]:
+        """A file that states no format has that of the file which imports it."""
+        name, data = f"{folder.name}/{file}", folder.get(file)
+        if self._frozen and folder.name in built_in_names() and (rules := format_1.frozen_rules(folder.name)):
+            name, data = f"{folder.name}/{format_1.ENTRY}", rules
         try:
-            text = decode(folder.get(file) or b"", name)
+            text = decode(data or b"", name)
         except TextFileError as error:
             return self._lost(Place(name, error.line), error.cause)
         self._room -= len(text)
         if self._room < 0:
             return self._lost(Place(name), f"a grammar's rule files may hold at most {MAX_TEXT:,} characters in all")
-        own = parse(text, name, self._faults)
+        own = parse(Statement(None, name, 1, text, stated_format(text) or format, folder.name), self._faults)
         self._faults.incomplete |= "import" in self._faults.unread
         stated = "format" in self._faults.unread or any(statement.tree.data == "format" for statement in own)
         if file == folder.entry and not stated:
@@ -71,4 +76,4 @@ class Imports:
             self._faults.add(place, f"the imports form a cycle ({cycle})", "remove this import")
         elif len(self._open) > MAX_IMPORT_DEPTH:
             return self._lost(place, f"imports are nested more than {MAX_IMPORT_DEPTH} deep", "import from one file")
-        return [] if path in self._loaded else self._file(folder, file)
+        return [] if path in self._loaded else self._file(folder, file, statement.format)

@@ -37,7 +37,7 @@ Unit = Annotated[
     wanted("ruling, or a fraction of the page's longer side from 0.002 to 0.5", read=_fraction),
 ]
 XmlPath = Annotated[
-    str, matching("a MusicXML name or path, such as articulations/accent", r"[A-Za-z][\w -]*(/[A-Za-z][\w-]*)*")
+    str, matching("a MusicXML name or path, such as articulations/accent", r"[A-Za-z][\w -]*(/@?[A-Za-z][\w:-]*)*")
 ]
 Format = Annotated[Any, wanted("1")]  # it is checked as the file is loaded
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from rastrum.language.limits import MAX_FAULTS
 from rastrum.support.errors import GrammarError
+from rastrum.support.schema import meant
 
 _WIDEST = 160  # characters of a line that are shown
 
@@ -65,5 +65,4 @@ class Faults:
 
 
 def nearest(name: str, known: Iterable[str], otherwise: str, likeness: float = 0.6) -> str:
-    close = difflib.get_close_matches(name[:80], {word[:80] for word in known}, 1, likeness)
-    return f"did you mean '{close[0]}'?" if close else otherwise
+    return meant(name, known, likeness) or otherwise

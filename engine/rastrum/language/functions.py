@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from operator import attrgetter
 from typing import Any
 
+from rastrum.language import alternatives
 from rastrum.language.limits import checked_length
 from rastrum.language.values import Node, Zone, joined, words
 
@@ -25,15 +26,6 @@ def _between(first: int, last: int) -> list[int]:
 def _flat(lists: Sequence[Sequence[Any]]) -> list[Any]:
     checked_length(sum(map(len, lists)))
     return [item for items in lists for item in items]
-
-
-def _ranked(options: Sequence[Sequence[Any]]) -> list[list[Any]]:
-    """Pairs of value and weight, best first, with equal values pooled and the weights scaled to a sum of 1."""
-    pooled: dict[Any, float] = {}
-    for value, weight in options:
-        pooled[value] = pooled.get(value, 0) + weight
-    total = sum(pooled.values()) or 1
-    return [[value, weight / total] for value, weight in sorted(pooled.items(), key=lambda p: -p[1]) if weight > 0]
 
 
 def _at(line: Any, along: float) -> float:
@@ -59,8 +51,9 @@ def _ruling(lines: Sequence[Any]) -> Node:
 def _y_at(line: Any, x: float) -> float:
     if not isinstance(line, Node):
         return _at(line, x)
-    ys = line.ys
-    share = (x - line.left) / (line.right - line.left)
+    band: Any = line
+    ys = band.ys
+    share = (x - band.left) / (band.right - band.left)
     place = (0 if share < 0 else 0.999999 if share > 0.999999 else share) * (len(ys) - 1)
     index = int(place)
     return float(ys[index] + (place - index) * (ys[index + 1] - ys[index]))
@@ -96,12 +89,17 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "present": lambda items: [item for item in items if item is not None],
     "unique": lambda items: list(dict.fromkeys(items)),
     "sorted_by": lambda items, field: sorted(items, key=_field(field)),
-    "ranked": _ranked,
-    "weight_of": lambda options, value: sum(weight for option, weight in options if option == value),
+    "indices": lambda items: list(range(len(items))),
+    "ranked": alternatives.ranked,
+    "weight_of": alternatives.weight_of,
+    "likelier_than": alternatives.likelier_than,
+    "tempered": alternatives.tempered,
     "joined": lambda texts, between: joined(map(words, texts), between),
     "lower": lambda text: str.lower(text),
     "letters": lambda text: "".join(filter(str.isalpha, text)),
     "digits": lambda text: "".join(filter(_is_number, text)),
+    "text_before": lambda text, part: str.partition(text, part)[0],
+    "text_after": lambda text, part: str.partition(text, part)[2],
     "number": lambda text: int(text) if _is_number(text) else None,
     "ruling": _ruling,
     "y_at": _y_at,

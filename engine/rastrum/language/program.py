@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from rastrum.language.faults import Place
+from rastrum.language.records import Contract
 
 Frame = list[Any]  # a rule's parameters and captures, after the slot for the degree of its match
 DEGREE = 0
@@ -18,10 +19,14 @@ class Expression:
     place: Place
 
 
+Role = str | Expression  # in which an element is claimed; "" is every role
+
+
 @dataclass(frozen=True)
 class Measure:
     name: str
     limits: Expression  # gives lowest, highest and slack
+    value: Expression | None = None  # of the current element, where a definition does the measuring
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Terminal:
     source: str  # segment, symbol, component, text or pick
     names: tuple[str, ...]
     measures: tuple[Measure, ...]
-    role: str | None  # None claims nothing, and "" claims in every role
+    role: Role | None  # None claims nothing
     place: Place
     among: Expression | None = None
 
@@ -45,10 +50,10 @@ class Use:
 class Effect:
     """An item that finds nothing itself."""
 
-    kind: Literal["at", "condition", "prefer", "let", "claim"]
+    kind: Literal["at", "condition", "prefer", "let", "one_of", "claim"]
     expression: Expression
     slot: int = 0
-    role: str = ""
+    role: Role = ""
     text: str = ""  # a condition as written
     terms: Callable[[], dict[str, Expression]] = dict  # what it compares, compiled only for a trace
 
@@ -120,3 +125,4 @@ class Program:
     wakes: dict[str, frozenset[str]] = field(default_factory=dict)  # what is erased at the end of each such rule
     functions: dict[str, Callable[..., Any]] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
+    contract: Contract = field(default_factory=Contract)

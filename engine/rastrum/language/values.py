@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from rastrum.language.faults import nearest
 from rastrum.language.limits import checked_length
 
 FAR = 1e6  # the open end of a range
+DIRECTIONS = {"up": 1, "down": -1}
 _FRACTIONS = {
     "1/2": "½",
     "1/4": "¼",
@@ -74,16 +76,50 @@ class Zone:
         return vertical and vertical * within(x, self.left, self.right, self.x_slack)
 
 
+def zone_from(point: Any, way: int, zone: Zone) -> Zone:
+    """A zone that is given from a point. For the direction `down` it is turned half round."""
+    x, y = point.x, point.y
+    if way == DIRECTIONS["down"]:
+        return Zone(
+            *(x - zone.right, x - zone.left, zone.x_slack),
+            *(y - zone.bottom, y - zone.top, zone.y_slack),
+            *(x - zone.x, y - zone.y),
+        )
+    return Zone(
+        x + zone.left, x + zone.right, zone.x_slack, y + zone.top, y + zone.bottom, zone.y_slack, x + zone.x, y + zone.y
+    )
+
+
+def role_of(value: Any) -> str:
+    """A direction gives its name, so that `as (way)` and `as up` are one role."""
+    return next((name for name, way in DIRECTIONS.items() if way == value), None) or words(value)
+
+
 class Node:
     """What a rule builds. Its fields are its attributes."""
+
+    type: str
 
     def __init__(self, kind: str, fields: dict[str, Any]) -> None:
         self.__dict__ = fields
         self.type = kind
 
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"{self.__dict__.get('type', 'a node')} has no field '{name}'")
+    if not TYPE_CHECKING:  # so that a typed node has only the fields that it declares
+
+        def __getattr__(self, name):
+            kind = self.__dict__.get("type", type(self).__name__)
+            raise AttributeError(f"{kind} has no field '{name}'")
 
     def __repr__(self) -> str:
         fields = (f"{name}: {words(value)}" for name, value in vars(self).items() if name not in ("type", "claims"))
         return f"{self.type}({joined(fields, ', ')})"
+
+
+def changed(node: Any, fields: dict[str, Any]) -> Node:
+    """What `with` makes: a copy, which no rule has claimed."""
+    if not isinstance(node, Node):
+        raise TypeError("'with' needs a record before it")
+    own = {name: value for name, value in vars(node).items() if name != "claims"}
+    for name in fields.keys() - own.keys():
+        raise ValueError(f"{node.type} has no field '{name}'; {nearest(name, own, 'see its record')}")
+    return Node(node.type, own | fields)

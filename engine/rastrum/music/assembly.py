@@ -10,20 +10,21 @@ from dataclasses import replace
 from fractions import Fraction
 
 from rastrum.model.score import Bar, Clef, ClefChange, Key, Measure, Part, Score
+from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, Column, Home
 
 
-def number_columns(columns: Sequence[Column]) -> None:
+def number_columns(columns: Sequence[Column], rules: Rules) -> None:
     position = 0
     for column in columns:
         counts = [s.resting.bars for cell in column.cells for s in cell.signs if s.resting and s.resting.bars]
         if counts and not any(item.notes for cell in column.cells for item in cell.items):
-            column.span = min(Counter(counts).most_common(1)[0][0], 200)
+            column.span = min(Counter(counts).most_common(1)[0][0], rules.most_bars_of_rest)
         column.position, position = position, position + column.span
 
 
-def build_score(columns: Sequence[Column], parts: list[Part]) -> Score:
-    score = Score(parts, _bars(columns))
+def build_score(columns: Sequence[Column], parts: list[Part], rules: Rules) -> Score:
+    score = Score(parts, _bars(columns, rules))
     for part in parts:
         part.measures = [Measure() for _ in score.bars]
     clefs: dict[Home, Clef] = {}
@@ -39,32 +40,24 @@ def build_score(columns: Sequence[Column], parts: list[Part]) -> Score:
     return score
 
 
-def _bars(columns: Sequence[Column]) -> list[Bar]:
+def _bars(columns: Sequence[Column], rules: Rules) -> list[Bar]:
     bars: list[Bar] = []
-    number, before = 0, None
-    for column in columns:
-        opening, closing, short = column.node.opening, column.node.closing, column.length < column.time.length
+    number = 0
+    for before, column in zip([None, *columns], columns, strict=False):
         opens_system = not before or before.system is not column.system
-        if before and opens_system and _is_final(before) and any(s.times for s in column.cells[0].signs):
+        timed = any(signs.times for signs in column.cells[0].signs)
+        if before and rules.opens_piece(before.node.closing, opens_system, timed):
             number = 0
-        completes = before and before.length + column.length == column.time.length
-        implicit = short and bool(number == 0 or completes)
-        for index in range(column.span):
-            number += not implicit
-            bars.append(Bar(number, column.length, column.time, implicit))
-            if index == 0:
-                bars[-1].new_system = bool(before) and opens_system
-                bars[-1].new_page = bool(before and before.system.reading is not column.system.reading)
-                bars[-1].repeat_start, bars[-1].multi_rest = opening.starts_repeat, column.span * (column.span > 1)
-        bars[-1].repeat_end = closing.ends_repeat
-        if closing.ends_repeat or not closing.starts_repeat:
-            bars[-1].style = "light-heavy" if closing.thick else "light-light" if closing.double else None
-        before = column
+        completes = bool(before and before.length + column.length == column.time.length)
+        counted = bool(rules.is_counted(column.length < column.time.length, number == 0, completes))
+        own = [Bar(number + counted * n, column.length, column.time, not counted) for n in range(1, column.span + 1)]
+        own[0].new_system = bool(before) and opens_system
+        own[0].new_page = bool(before and before.system.reading is not column.system.reading)
+        own[0].repeat_start, own[0].multi_rest = column.node.opening.starts_repeat, column.span * (column.span > 1)
+        own[-1].repeat_end, own[-1].style = column.node.closing.ends_repeat, rules.bar_style(column.node.closing)
+        bars += own
+        number = own[-1].number
     return bars
-
-
-def _is_final(column: Column) -> bool:
-    return bool(column.node.closing.thick and not column.node.closing.starts_repeat)
 
 
 def _add_events(cell: Cell, home: Home, measures: list[Measure]) -> None:

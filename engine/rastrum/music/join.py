@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any
 
 from rastrum.grammar import Grammar
+from rastrum.language.contract import EXPRESSION_ERRORS
 from rastrum.model.findings import PageSummary, SystemSummary
-from rastrum.model.hints import Hints, hint_line
+from rastrum.model.hints import Hints
 from rastrum.model.reading import Joined, PageReading
 from rastrum.model.score import Score
 from rastrum.music.assembly import build_score, number_columns
@@ -19,7 +19,8 @@ from rastrum.music.checks.verdicts import page_findings, run_checks
 from rastrum.music.headings.clefs import assign_clefs
 from rastrum.music.headings.doubts import Doubt
 from rastrum.music.headings.keys import assign_keys, read_signatures
-from rastrum.music.headings.pitches import spell
+from rastrum.music.headings.pitches import Speller
+from rastrum.music.hinting import hinted_signs, unfit_parts
 from rastrum.music.marks.placing import add_endings, add_marks, add_titles
 from rastrum.music.parts.assignment import assign_parts
 from rastrum.music.parts.facts import staff_facts
@@ -32,25 +33,24 @@ from rastrum.music.rhythm.steps import read_alone, settle
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, Home, System, read_systems
 from rastrum.parser.search import explain
-from rastrum.support.errors import GrammarError, UsageError
+from rastrum.support.errors import GrammarError
 
 
 def join(readings: Sequence[PageReading], grammar: Grammar, hints: Hints | None = None) -> Joined:
     try:
         return _join(readings, Rules(grammar), hints or Hints())
-    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+    except EXPRESSION_ERRORS as error:
         if ".grammar:" not in (message := explain(error)):
             raise
         raise GrammarError(message) from error
 
 
 def _join(readings: Sequence[PageReading], rules: Rules, hints: Hints) -> Joined:
-    rules.prices()  # a grammar that is not music is refused before its parse is opened
     systems = read_systems(readings, rules)
     if not systems:
         return Joined(Score(), page_findings(readings, systems), _summaries(readings, systems))
     instruments = Instruments(rules.grammar.tables("instruments.yaml"))
-    assignment = assign_parts([staff_facts(system, rules) for system in systems], instruments, hints.parts)
+    assignment = assign_parts([staff_facts(system, rules) for system in systems], instruments, rules, hints.parts)
     for system, homes in zip(systems, assignment.homes, strict=True):
         system.homes = homes
     columns = [column for system in systems for column in system.columns]
@@ -58,56 +58,46 @@ def _join(readings: Sequence[PageReading], rules: Rules, hints: Hints) -> Joined
         gather_items(column, rules)
         read_alone(column, rules)
     _read_times(systems, rules, hints)
-    if rules.repairs().by_length and sum(mend_bar_lines(system, rules) for system in systems):
+    if rules.repairs.by_length and sum(mend_bar_lines(system, rules) for system in systems):
         columns = [column for system in systems for column in system.columns]
         _read_times(systems, rules, hints)
     doubts = _read_headings(systems, rules, hints)
-    number_columns(columns)
+    number_columns(columns, rules)
     tuplets: set[Home] = set()
+    speller = Speller(rules)
     for column in columns:
         settle(column, rules, tuplets)
-        spell(column, rules)
-        write_events(column)
+        speller.spell(column)
+        write_events(column, rules)
     ties = add_marks(systems, rules)
-    score = build_score(columns, assignment.parts)
-    add_endings(systems, score)
+    score = build_score(columns, assignment.parts, rules)
+    add_endings(systems, score, rules)
     add_titles(systems, score)
-    subjects = list(heading_subjects(doubts, score))
+    subjects = list(heading_subjects(doubts, score, rules))
     for index, system in enumerate(systems):
         subjects += system_subjects(system, [doubt[1:] for doubt in assignment.doubts if doubt[0] == index], score)
         subjects += ink_subjects(system)
     bars = (subject for column in columns for subject in bar_subjects(column, score, rules))
     findings = run_checks(chain(subjects, tie_subjects(ties), numbering_subjects(systems, score), bars), score, rules)
-    return Joined(score, page_findings(readings, systems) + findings, _summaries(readings, systems))
+    return Joined(
+        score, page_findings(readings, systems) + unfit_parts(systems, hints) + findings, _summaries(readings, systems)
+    )
 
 
 def _read_times(systems: list[System], rules: Rules, hints: Hints) -> None:
-    hinted = {cell.column: time for cell, time in _hinted(systems, hints, "time").items()}
+    hinted = {cell.column: time for cell, time in hinted_signs(systems, hints, "time").items()}
     assign_times([column for system in systems for column in system.columns], rules, hinted)
 
 
 def _read_headings(systems: list[System], rules: Rules, hints: Hints) -> list[Doubt]:
     staves: dict[tuple[Home, int], list[list[Cell]]] = defaultdict(list)
     for system in systems:
-        for staff, homes in enumerate(system.homes):
-            sharing = sum(other[0] == homes[0] for other in system.homes[:staff])
-            staves[homes[0], sharing].append(system.row(staff))
-    clefs, keys = _hinted(systems, hints, "clef"), _hinted(systems, hints, "key")
+        for staff in range(len(system.homes)):
+            staves[system.line(staff)].append(system.row(staff))
+    clefs, keys = hinted_signs(systems, hints, "clef"), hinted_signs(systems, hints, "key")
     doubts = [doubt for rows in staves.values() for doubt in assign_clefs(rows, rules, clefs)]
     signatures = read_signatures([column for system in systems for column in system.columns], rules)
     return doubts + [doubt for rows in staves.values() for doubt in assign_keys(rows, signatures, rules, keys)]
-
-
-def _hinted(systems: list[System], hints: Hints, kind: str) -> dict[Cell, Any]:
-    cells, pages = {}, {system.reading.page for system in systems}
-    for hint in (hint for hint in hints.signs if getattr(hint, kind) is not None and hint.page in pages):
-        system = next((s for s in systems if (s.reading.page, s.number) == (hint.page, hint.system)), None)
-        if not system or hint.bar > len(system.columns) or (hint.staff or 1) > len(system.homes):
-            raise UsageError(f"a hint names a system, staff or bar that page {hint.page} lacks: {hint_line(hint)}")
-        for cell in system.columns[hint.bar - 1].cells:
-            if hint.staff in (None, cell.staff + 1):
-                cells[cell] = getattr(hint, kind)
-    return cells
 
 
 def _summaries(readings: Sequence[PageReading], systems: list[System]) -> list[PageSummary]:

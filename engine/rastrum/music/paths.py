@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 State = TypeVar("State")
+IMPOSSIBLE = 1e6  # a cost; infinity would leave no best among paths that all have one
 
 
 def cheapest_path(

@@ -10,28 +10,38 @@ from typing import Any
 from rastrum.model.findings import Box
 from rastrum.model.reading import PageReading
 from rastrum.model.score import Clef, Direction, Event, Key, Note, Time
-from rastrum.music.rhythm.voices import Item, Solution
+from rastrum.music import nodes, records
+from rastrum.music.conversion import MisfitError, typed
 from rastrum.music.rules import Rules
+from rastrum.music.solutions import QUARTER, Item, Solution
 from rastrum.parser.tree import from_data
+from rastrum.support.errors import GrammarError
 
 Home = tuple[int, int]  # a part's index, and one of its staves from 1
+_MARGIN = 1.5  # staff spaces that a finding's box shows around its staff
 
 
 @dataclass(eq=False)
 class Written:
     """A note as it went into the score."""
 
-    node: Any
+    node: nodes.Note
     item: Item
     note: Note
     cell: Cell  # of the staff that the head stands on
+
+    @property
+    def record(self) -> records.Written:
+        pitch, bar = self.note.pitch, self.cell.column.position
+        printed = self.note.accidental is not None
+        return records.Written(pitch.step, pitch.octave, pitch.alter, printed, bar, self.node.x, self.node.y)
 
 
 @dataclass(eq=False)
 class Cell:
     column: Column = field(repr=False)
     staff: int  # within the system, from 0
-    signs: list[Any]  # the grammar's Signs, with those of any heading that had a bar line of its own
+    signs: list[nodes.Signs]  # with those of any heading that had a bar line of its own
     items: list[Item] = field(default_factory=list)
     clefs: list[tuple[float, Clef]] = field(default_factory=list)  # from each x on; the first holds at the bar's start
     key: Key = field(default_factory=Key)
@@ -50,8 +60,8 @@ class Cell:
     @property
     def box(self) -> Box:
         column, staff = self.column, self.column.system.node.staves[self.staff]
-        top = min([staff.top - 1.5] + [item.node.top for item in self.items])
-        bottom = max([staff.bottom + 1.5] + [item.node.bottom for item in self.items])
+        top = min([staff.top - _MARGIN] + [item.node.top for item in self.items])
+        bottom = max([staff.bottom + _MARGIN] + [item.node.bottom for item in self.items])
         return column.system.reading.box(column.left, top, column.node.closing.x, bottom)
 
     def place(self) -> dict[str, Any]:
@@ -67,7 +77,7 @@ class Cell:
 @dataclass(eq=False)
 class Column:
     system: System = field(repr=False)
-    node: Any
+    node: nodes.Bar
     left: float
     cells: list[Cell] = field(default_factory=list)
     time: Time = field(default_factory=lambda: Time(4, 4, printed=False))
@@ -78,41 +88,53 @@ class Column:
     position: int = 0  # of its first measure in the score, from 0
     span: int = 1  # more for a rest of many bars
 
+    @property
+    def ticks(self) -> int:
+        return int(self.length * QUARTER)
+
 
 @dataclass(eq=False)
 class System:
     reading: PageReading = field(repr=False)
-    page: Any = field(repr=False)
+    page: nodes.Page = field(repr=False)
     number: int  # on its page, from 1
-    node: Any
+    node: nodes.System
     columns: list[Column] = field(default_factory=list)
-    courtesy: list[list[Any]] = field(default_factory=list)  # for each staff, the Signs after the last bar line
+    courtesy: list[list[nodes.Signs]] = field(default_factory=list)  # for each staff, what follows the last bar line
     homes: list[list[Home]] = field(default_factory=list)  # for each staff
 
     def row(self, staff: int) -> list[Cell]:
         return [column.cells[staff] for column in self.columns]
 
+    def line(self, staff: int) -> tuple[Home, int]:
+        """What a staff goes on as in the next system: its home, and its place among those that share it."""
+        home = self.homes[staff][0]
+        return home, sum(other[0] == home for other in self.homes[:staff])
+
 
 def read_systems(readings: Sequence[PageReading], rules: Rules) -> list[System]:
     systems = []
-    for reading in readings:
-        page = from_data(reading.tree, rules.signs)
-        for number, node in enumerate(_in_reading_order(page.systems if page else []), 1):
+    for reading in (reading for reading in readings if reading.tree):
+        try:
+            page = typed(from_data(reading.tree, rules.signs), nodes.Page)
+        except MisfitError as error:
+            raise GrammarError(f"{rules.grammar.root.name}: in the parse of page {reading.page}, {error}") from error
+        for number, node in enumerate(_in_reading_order(page.systems, rules.spread_gutter), 1):
             system = _with_columns(System(reading, page, number, node), rules)
             systems += [system] if system.columns else []
     return systems
 
 
-def _in_reading_order(nodes: list[Any]) -> list[Any]:
+def _in_reading_order(systems: list[nodes.System], gutter: float) -> list[nodes.System]:
     """From the top down, and on a spread the left page before the right."""
-    middle = (min(n.left for n in nodes) + max(n.right for n in nodes)) / 2 if nodes else 0
-    spread = not any(node.left < middle - 3 and node.right > middle + 3 for node in nodes)
-    return sorted(nodes, key=lambda node: (spread and node.x > middle, node.top))
+    middle = (min(s.left for s in systems) + max(s.right for s in systems)) / 2 if systems else 0
+    spread = not any(system.left < middle - gutter and system.right > middle + gutter for system in systems)
+    return sorted(systems, key=lambda system: (spread and system.x > middle, system.top))
 
 
 def _with_columns(system: System, rules: Rules) -> System:
     bars, staves = system.node.bars, range(len(system.node.staves))
-    waiting: list[list[Any]] = [[] for _ in staves]
+    waiting: list[list[nodes.Signs]] = [[] for _ in staves]
     left = bars[0].opening.x
     for bar in bars:
         for staff, signs in enumerate(bar.signs):

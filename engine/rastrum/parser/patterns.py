@@ -23,10 +23,11 @@ from rastrum.language.program import (
     Use,
     Wrapped,
 )
-from rastrum.language.values import Node, Zone
+from rastrum.language.values import Zone
 from rastrum.parser.delay import delayed, waking
-from rastrum.parser.elements import Element
+from rastrum.parser.effects import EFFECTS
 from rastrum.parser.search import (
+    NO_MATCH,
     TOO_DEEP,
     BudgetError,
     Goal,
@@ -35,14 +36,11 @@ from rastrum.parser.search import (
     Outcome,
     RuleError,
     Search,
-    claims_of,
-    is_free,
     listed,
 )
 from rastrum.parser.terminals import terminal_matcher
 
 _EMPTY_MATCH = ((None, 0.0, 1.0),)
-_NO_MATCH: Iterator[Outcome] = iter(())
 
 
 def _nothing(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
@@ -50,7 +48,7 @@ def _nothing(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
 
 
 def _never(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-    return _NO_MATCH
+    return NO_MATCH
 
 
 class Matchers:
@@ -122,7 +120,7 @@ class Matchers:
         return rest
 
     def _effect(self, effect: Effect, rest: Matcher) -> Matcher:
-        return _effect(effect, rest)
+        return EFFECTS[effect.kind](effect, rest)
 
 
 def _choice(branches: list[Matcher]) -> Matcher:
@@ -167,49 +165,6 @@ def _factorised(first: Matcher, rest: Matcher) -> Matcher:
                 yield value, score + more, min(degree, other)
 
     return match
-
-
-def _weakened(outcomes: Iterator[Outcome], own: float) -> Iterator[Outcome]:
-    for value, score, degree in outcomes:
-        yield value, score + own - 1, min(degree, own)
-
-
-def _effect(effect: Effect, rest: Matcher) -> Matcher:
-    evaluate = effect.expression.evaluate
-
-    def at(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        own = evaluate(frame, zone, search.last)
-        if type(own) is not Zone:
-            raise RuleError(effect.expression.place, "'at' needs a position")
-        return rest(search, frame, own)
-
-    def let(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        before, frame[effect.slot] = frame[effect.slot], evaluate(frame, zone, search.last)
-        yield from rest(search, frame, zone)
-        frame[effect.slot] = before
-
-    def condition(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        truth = evaluate(frame, zone, search.last)
-        if isinstance(truth, float) and truth < 1:
-            return _weakened(rest(search, frame, zone), truth) if truth > 0 else _NO_MATCH
-        return rest(search, frame, zone) if truth else _NO_MATCH
-
-    def prefer(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        bonus = evaluate(frame, zone, search.last)
-        for value, score, degree in rest(search, frame, zone):
-            yield value, score + bonus, degree
-
-    def claim(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        wanted = evaluate(frame, zone, search.last)
-        things = dict.fromkeys(wanted if isinstance(wanted, list) else [wanted])
-        if any(thing is not None and not isinstance(thing, Element | Node) for thing in things):
-            raise RuleError(effect.expression.place, "only elements and nodes can be claimed")
-        if all(thing is None or is_free(claims_of(thing), effect.role) for thing in things):
-            mark = search.push([(thing, effect.role) for thing in things if thing is not None])
-            yield from rest(search, frame, zone)
-            search.undo(mark)
-
-    return {"at": at, "let": let, "condition": condition, "prefer": prefer, "claim": claim}[effect.kind]
 
 
 def _option(body: Matcher, slots: tuple[int, ...]) -> Matcher:

@@ -8,16 +8,17 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from rastrum.language.contract import EXPRESSION_ERRORS
 from rastrum.language.faults import Place
-from rastrum.language.program import Frame
+from rastrum.language.program import Frame, Role
 from rastrum.language.values import Zone
 from rastrum.parser.elements import Bounds, Evidence
 from rastrum.parser.index import Index
 
 Outcome = tuple[Any, float, float]  # a value, the score that ranks it, and the degree of its weakest part
 Matcher = Callable[["Search", Frame, Zone], Iterator[Outcome]]
+NO_MATCH: Iterator[Outcome] = iter(())
 TOO_DEEP = "a rule or a definition calls itself too often"
-RULE_ERRORS = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
 
 
 class BudgetError(Exception):
@@ -79,6 +80,10 @@ class Match:
 def claims_of(thing: Any) -> list[str]:
     claims: list[str] = vars(thing).setdefault("claims", [])
     return claims
+
+
+def role_in(role: Role, frame: Frame, zone: Zone, last: Any) -> str:
+    return role if isinstance(role, str) else str(role.evaluate(frame, zone, last))
 
 
 def is_free(claims: list[str], role: str) -> bool:
@@ -155,7 +160,7 @@ class Search:
             return work()
         except BudgetError:
             message = "the search ran out of steps"
-        except RULE_ERRORS as error:
+        except EXPRESSION_ERRORS as error:
             message = explain(error)
         self.undo(mark)
         self.last = last

@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, islice, takewhile
 from typing import Any
 
+from rastrum.language.contract import EXPRESSION_ERRORS
+from rastrum.language.definitions import written_name
 from rastrum.language.faults import Place
-from rastrum.language.program import Effect, Frame, Pattern, Program, Rule, Terminal, Wrapped
+from rastrum.language.program import Effect, Expression, Frame, Pattern, Program, Rule, Terminal, Wrapped
 from rastrum.language.values import FAR, Zone, within, words
 from rastrum.parser.elements import Element, Reading
 from rastrum.parser.patterns import Matchers
-from rastrum.parser.search import RULE_ERRORS, Entry, Matcher, Outcome, Search, is_free
-from rastrum.parser.terminals import nearest_point
+from rastrum.parser.search import Entry, Matcher, Outcome, Search, is_free, role_in
+from rastrum.parser.terminals import measured, nearest_point
 
 _NEAR = 0.75  # units outside a zone, within which an element is worth a mention
 
@@ -70,7 +72,7 @@ class TracedMatchers(Matchers):
         self._trace(search).failures.setdefault(element.id if isinstance(element, Element) else 0, {})[failure] = None
 
     def _rule(self, rule: Rule) -> Matcher:
-        self._building = rule.name
+        self._building = written_name(rule.name)
         body = super()._rule(rule)
 
         def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
@@ -115,7 +117,7 @@ class TracedMatchers(Matchers):
         return match
 
     def _effect(self, effect: Effect, rest: Matcher) -> Matcher:
-        rule, terms = self._building, effect.terms()
+        rule = self._building
 
         def signed(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
             self._trace(search).sign_claims(rule)
@@ -124,25 +126,11 @@ class TracedMatchers(Matchers):
         body = super()._effect(effect, signed if effect.kind == "claim" else rest)
         if effect.kind not in ("condition", "claim"):
             return body
+        refusals = _claimed_already if effect.kind == "claim" else partial(_unmet, effect.terms())
 
         def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-            value, last, place = (
-                effect.expression.evaluate(frame, zone, search.last),
-                search.last,
-                effect.expression.place,
-            )
-            if effect.kind == "claim":
-                for thing in value if isinstance(value, list) else [value]:
-                    if not is_free(getattr(thing, "claims", []), effect.role):
-                        self._fail(search, thing, Failure(rule, place, "it is claimed already"))
-            elif not value or (isinstance(value, float) and value < 0):
-                measured = []
-                for text, term in terms.items():
-                    try:
-                        measured.append(f"{text} is {_shown(term.evaluate(frame, zone, last))}")
-                    except RULE_ERRORS:  # it stands behind an `and` that kept it from being asked
-                        measured.append(f"{text} has no value")
-                self._fail(search, last, Failure(rule, place, f"'{effect.text}' fails: {', '.join(measured)}"))
+            for element, reason in refusals(effect, frame, zone, search.last):
+                self._fail(search, element, Failure(rule, effect.expression.place, reason))
             return body(search, frame, zone)
 
         return match
@@ -174,19 +162,40 @@ class TracedMatchers(Matchers):
         return match
 
 
+def _claimed_already(effect: Effect, frame: Frame, zone: Zone, last: Any) -> Iterator[tuple[Any, str]]:
+    wanted = effect.expression.evaluate(frame, zone, last)
+    for thing in wanted if isinstance(wanted, list) else [wanted]:
+        if not is_free(getattr(thing, "claims", []), role_in(effect.role, frame, zone, last)):
+            yield thing, "it is claimed already"
+
+
+def _unmet(
+    terms: dict[str, Expression], effect: Effect, frame: Frame, zone: Zone, last: Any
+) -> Iterator[tuple[Any, str]]:
+    value = effect.expression.evaluate(frame, zone, last)
+    if not value or (isinstance(value, float) and value < 0):
+        told = []
+        for text, term in terms.items():
+            try:
+                told.append(f"{text} is {_shown(term.evaluate(frame, zone, last))}")
+            except EXPRESSION_ERRORS:  # it stands behind an `and` that kept it from being asked
+                told.append(f"{text} has no value")
+        yield last, f"'{effect.text}' fails: {', '.join(told)}"
+
+
 def _refusal(terminal: Terminal, element: Element, search: Search, frame: Frame, zone: Zone, last: Any) -> str:
     x, y = nearest_point(element, zone)
     if not within(x, zone.left, zone.right, zone.x_slack):
         return f"it stands at x {x:.2f}, and the zone is x {_range(zone.left, zone.right, zone.x_slack)}"
     if not within(y, zone.top, zone.bottom, zone.y_slack):
         return f"it stands at y {y:.2f}, and the zone is y {_range(zone.top, zone.bottom, zone.y_slack)}"
-    if terminal.role is not None and not is_free(element.claims, terminal.role):
+    if terminal.role is not None and not is_free(element.claims, role_in(terminal.role, frame, zone, last)):
         return "it is claimed already"
     names = [measure.name for measure in terminal.measures]
     if isinstance(element, Reading) and "belief" not in names and element.belief < search.limits.belief:
         return f"belief is {_shown(element.belief)}, and the settings ask for {search.limits.belief:g} .."
     for measure in terminal.measures:
-        value, limits = getattr(element, measure.name), measure.limits.evaluate(frame, zone, last)
+        value, limits = measured(measure, element, frame, zone), measure.limits.evaluate(frame, zone, last)
         if not within(value, *limits):
             return f"{measure.name} is {_shown(value)}, and the rule asks for {_range(*limits)}"
     return "its degree is 0"

@@ -113,5 +113,6 @@ def unknown_key(table: object, key: object, known: Iterable[str]) -> Flaw:
 
 def meant(word: object, known: Iterable[str], likeness: float = 0.6) -> str:
     """A question that offers the nearest known word, if one is near."""
-    close = difflib.get_close_matches(str(word).lower()[:80], sorted({name[:80] for name in known}), 1, likeness)
-    return f"did you mean '{close[0]}'?" if close else ""
+    names = {name.lower()[:80]: name for name in sorted(known)}
+    close = difflib.get_close_matches(str(word).lower()[:80], names, 1, likeness)
+    return f"did you mean '{names[close[0]]}'?" if close else ""

@@ -8,16 +8,14 @@ from fractions import Fraction
 from rastrum.model.score import Note, Score
 from rastrum.music.systems import Column
 
-_FEWEST = 4  # notes in common, below which a likeness is chance
 
-
-def departures(column: Column, score: Score) -> dict[int, tuple[float, int, int]]:
+def departures(column: Column, score: Score, fewest: int) -> dict[int, tuple[float, int, int]]:
     """By a note's identity: the semitones to the note of its doublers, how many they are, and how many side with it."""
     lines: dict[tuple[Fraction, ...], list[tuple[list[Note], list[float]]]] = defaultdict(list)
     for cell in column.cells:
         events = [event for event in cell.events.values() if event.notes and event.duration and event.voice == 1]
         notes, semitones = [event.notes[-1] for event in events], score.parts[cell.homes[0][0]].transposition[1]
-        if len(events) > _FEWEST:
+        if len(events) > fewest:
             lines[tuple(event.onset for event in events)].append((notes, [n.pitch.midi + semitones for n in notes]))
     found = {}
     for alike in lines.values():

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from rastrum.language.values import Node
 from rastrum.model.score import Score
+from rastrum.music import nodes
 from rastrum.music.checks.subjects import Subject
 from rastrum.music.marks.spans import Tie
 from rastrum.music.systems import System
@@ -25,7 +26,9 @@ def tie_subjects(ties: Sequence[Tie]) -> Iterator[Subject]:
 
 def numbering_subjects(systems: Sequence[System], score: Score) -> Iterator[Subject]:
     """One for each stretch between two printed bar numbers. The score's first bar needs no number."""
-    marks = [(n, node.number) for n, s in enumerate(systems) for node in s.node.writing if node.type == "BarNumber"]
+    marks = [
+        (n, node.number) for n, s in enumerate(systems) for node in s.node.writing if isinstance(node, nodes.BarNumber)
+    ]
     if marks and marks[0][0]:
         marks.insert(0, (0, score.bars[0].number))
     counts = [score.bars[systems[n].columns[0].position].number for n, _ in marks]

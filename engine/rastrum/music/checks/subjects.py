@@ -14,9 +14,11 @@ from rastrum.model.score import Key, Score
 from rastrum.music.checks.doubling import departures
 from rastrum.music.headings.doubts import Doubt
 from rastrum.music.rhythm.repairs import beats, describe, proposals, was_repaired
-from rastrum.music.rhythm.voices import QUARTER
 from rastrum.music.rules import Rules
+from rastrum.music.solutions import QUARTER
 from rastrum.music.systems import Cell, Column, System, Written
+
+_MARGIN = 0.2  # staff spaces around unread ink, in the box that `grammar learn` is to be given
 
 
 @dataclass
@@ -48,7 +50,7 @@ class Subject:
 
 
 def bar_subjects(column: Column, score: Score, rules: Rules) -> Iterator[Subject]:
-    departed = departures(column, score)
+    departed = departures(column, score, rules.fewest_doubled)
     for cell in column.cells:
         yield Subject("bar", [cell], _bar(cell, score, rules))
         for written in cell.written:
@@ -56,7 +58,7 @@ def bar_subjects(column: Column, score: Score, rules: Rules) -> Iterator[Subject
 
 
 def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
-    column, solution, length = cell.column, cell.solution, int(cell.column.length * QUARTER)
+    column, solution, length = cell.column, cell.solution, cell.column.ticks
     complete, first = solution.fills(length), cell.first_reading
     failing = first if complete else solution
     last = max(solution.placements, key=lambda p: p.onset + p.duration, default=None)
@@ -118,7 +120,8 @@ def _note(written: Written, score: Score, departure: tuple[float, int, int]) -> 
 def ink_subjects(system: System) -> Iterator[Subject]:
     for ink in system.node.unclaimed:
         column = next((c for c in system.columns if ink.x < c.node.closing.x), system.columns[-1])
-        box = ",".join(map(str, system.reading.box(ink.left - 0.2, ink.top - 0.2, ink.right + 0.2, ink.bottom + 0.2)))
+        sides = ink.left - _MARGIN, ink.top - _MARGIN, ink.right + _MARGIN, ink.bottom + _MARGIN
+        box = ",".join(map(str, system.reading.box(*sides)))
         yield Subject(
             "ink", [column.cells[ink.staff]], Node("ink", {**vars(ink), "page": system.reading.page, "box": box})
         )
@@ -129,7 +132,7 @@ def _hint(cell: Cell, whole_system: bool, **sign: Any) -> SignHint:
     return SignHint(system.reading.page, system.number, staff, system.columns.index(cell.column) + 1, **sign)
 
 
-def heading_subjects(doubts: Sequence[Doubt], score: Score) -> Iterator[Subject]:
+def heading_subjects(doubts: Sequence[Doubt], score: Score, rules: Rules) -> Iterator[Subject]:
     starts = {(doubt.cell, doubt.kind) for doubt in doubts}
     for doubt in doubts:
         row = doubt.cell.column.system.row(doubt.cell.staff)
@@ -139,9 +142,9 @@ def heading_subjects(doubts: Sequence[Doubt], score: Score) -> Iterator[Subject]
         fields |= {"value": str(doubt.value), "before": str(doubt.before), "changed": doubt.value != doubt.before}
         fields |= {"agreeing": 1.0, "others": 0, "unusual": isinstance(doubt.value, Key) and doubt.value.fifths is None}
         if doubt.kind == "key":
-            keys = [_sounding(cell, score) for cell in doubt.cell.column.cells if cell is not doubt.cell]
+            keys = [_sounding(cell, score, rules) for cell in doubt.cell.column.cells if cell is not doubt.cell]
             keys = [key for key in keys if key is not None]
-            if (own := _sounding(doubt.cell, score)) is not None and keys:
+            if (own := _sounding(doubt.cell, score, rules)) is not None and keys:
                 fields |= {"agreeing": keys.count(own) / len(keys), "others": len(keys)}
         if cells := [cell for cell in row[:end] if cell.written]:
             yield Subject(
@@ -149,10 +152,10 @@ def heading_subjects(doubts: Sequence[Doubt], score: Score) -> Iterator[Subject]
             )
 
 
-def _sounding(cell: Cell, score: Score) -> int | None:
-    """The key at concert pitch. Horns, trumpets and drums go without a signature, so an empty one says nothing."""
+def _sounding(cell: Cell, score: Score, rules: Rules) -> int | None:
+    """The key at concert pitch."""
     _, semitones = score.parts[cell.homes[0][0]].transposition
-    if cell.key.fifths is None or (not cell.key.signs and len(cell.column.cells) > 4):
+    if cell.key.fifths is None or not rules.tells_key(len(cell.key.signs), len(cell.column.cells)):
         return None
     return (cell.key.fifths + 7 * semitones) % 12
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from rastrum.model.score import STEPS, Clef, Pitch
+from rastrum.music import nodes
 from rastrum.music.headings.doubts import Doubt
-from rastrum.music.paths import cheapest_path
+from rastrum.music.paths import IMPOSSIBLE, cheapest_path
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, System
 
@@ -23,55 +24,45 @@ def pitch_at(height: int, clef: Clef) -> Pitch:
     return Pitch(STEPS[step], min(max(octave, 0), 9))
 
 
-def _beliefs(node: Any, rules: Rules) -> dict[Clef, float]:
+class _Place(NamedTuple):
+    """Where the clef may change."""
+
+    cell: Cell
+    x: float  # minus infinity at the cell's start
+    beliefs: dict[Clef, float]
+    opens: bool = False  # a system
+    hinted: Clef | None = None
+
+
+def _beliefs(node: nodes.Clef, rules: Rules) -> dict[Clef, float]:
     beliefs: dict[Clef, float] = defaultdict(float)
-    for name, line, belief in node.options:
-        if belief > 0.004:
-            beliefs[Clef(rules.signs[name]["musicxml"], line, node.octave)] += belief
+    for clef, belief in node.options:
+        if belief > rules.faintest_clef_reading:
+            beliefs[Clef(rules.signs[clef.name]["musicxml"], clef.line, node.octave)] += belief
     return beliefs
 
 
 def opening_clef(system: System, staff: int, rules: Rules) -> dict[Clef, float]:
-    nodes = [c for signs in system.columns[0].cells[staff].signs for c in signs.clefs if c.opens]
-    return _beliefs(max(nodes, key=lambda node: node.belief), rules) if nodes else {}
+    found = [clef for signs in system.columns[0].cells[staff].signs for clef in signs.clefs if clef.opens]
+    return _beliefs(max(found, key=lambda clef: clef.belief), rules) if found else {}
 
 
 def assign_clefs(rows: Sequence[list[Cell]], rules: Rules, hinted: Mapping[Cell, Clef]) -> list[Doubt]:
     """`rows` are one staff of a part, system by system."""
-    price = rules.clef_prices()
-    signs: list[tuple[Cell, float, dict[Clef, float], bool]] = []  # where, the beliefs, and whether it opens a system
-    for row in rows:
-        system, staff = row[0].column.system, row[0].staff
-        signs.append((row[0], -math.inf, opening_clef(system, staff, rules), True))
-        for cell in row:
-            if cell in hinted and cell is not row[0]:
-                signs.append((cell, -math.inf, {}, False))
-            found = [*cell.signs, *(system.courtesy[staff] if cell is row[-1] else [])]
-            nodes = sorted((c for s in found for c in s.clefs if not c.opens), key=lambda clef: clef.x)
-            signs += [(cell, node.x, _beliefs(node, rules), False) for node in nodes]
-    states = list(dict.fromkeys([_TREBLE, *(c for sign in signs for c in sign[2]), *hinted.values()]))
-
-    def fit(index: int, clef: Clef) -> float:
-        cell, x, beliefs, opens = signs[index]
-        if cell in hinted and x == -math.inf:
-            return 0 if clef == hinted[cell] else 1e6
-        similar = sum(b for other, b in beliefs.items() if (other.sign, other.line) == (clef.sign, clef.line))
-        unseen = 0.003 + (0.05 if opens else 1) * max(1 - sum(beliefs.values()), 0)
-        return -math.log(beliefs.get(clef, 0) + 0.1 * similar + unseen)
-
-    def change(index: int, clef: Clef) -> float:
-        cell, x, beliefs, opens = signs[index]
-        if cell in hinted and x == -math.inf:
-            return 0
-        return float(price.change_between_systems if opens else price.change if beliefs.get(clef) else 1e3)
-
-    path, doubts = cheapest_path(len(signs), states, fit, change), []
+    places = [place for row in rows for place in _places(row, rules, hinted)]
+    states = list(dict.fromkeys([_TREBLE, *(clef for place in places for clef in place.beliefs), *hinted.values()]))
+    path = cheapest_path(
+        len(places),
+        states,
+        lambda n, clef: _fit(places[n], clef, rules),
+        lambda n, clef: _change(places[n], clef, rules),
+    )
     changes: dict[Cell, list[tuple[float, Clef]]] = defaultdict(list)
-    for index, ((cell, x, beliefs, opens), clef) in enumerate(zip(signs, path, strict=True)):
-        changes[cell].append((x, clef))
-        if opens and cell not in hinted:
-            before = path[index - 1] if index else clef
-            doubts.append(Doubt(cell, "clef", clef, before, beliefs.get(clef, 0)))
+    doubts = []
+    for place, before, clef in zip(places, [path[0], *path], path, strict=False):
+        changes[place.cell].append((place.x, clef))
+        if place.opens and not place.hinted:
+            doubts.append(Doubt(place.cell, "clef", clef, before, place.beliefs.get(clef, 0)))
     current = path[0]
     for cell in (cell for row in rows for cell in row):
         cell.clefs = [(-math.inf, current)]
@@ -79,3 +70,32 @@ def assign_clefs(rows: Sequence[list[Cell]], rules: Rules, hinted: Mapping[Cell,
             if current != cell.clefs[-1][1]:
                 cell.clefs = [(x, current)] if x == -math.inf else [*cell.clefs, (x, current)]
     return doubts
+
+
+def _places(row: list[Cell], rules: Rules, hinted: Mapping[Cell, Clef]) -> Iterator[_Place]:
+    system, staff = row[0].column.system, row[0].staff
+    yield _Place(row[0], -math.inf, opening_clef(system, staff, rules), True, hinted.get(row[0]))
+    for cell in row:
+        if cell in hinted and cell is not row[0]:
+            yield _Place(cell, -math.inf, {}, hinted=hinted[cell])
+        found = [*cell.signs, *(system.courtesy[staff] if cell is row[-1] else [])]
+        for node in sorted(
+            (clef for signs in found for clef in signs.clefs if not clef.opens), key=lambda clef: clef.x
+        ):
+            yield _Place(cell, node.x, _beliefs(node, rules))
+
+
+def _fit(place: _Place, clef: Clef, rules: Rules) -> float:
+    if place.hinted:
+        return 0 if clef == place.hinted else IMPOSSIBLE
+    beliefs = place.beliefs
+    similar = sum(belief for other, belief in beliefs.items() if (other.sign, other.line) == (clef.sign, clef.line))
+    return rules.clef_misfit(beliefs.get(clef, 0), similar, sum(beliefs.values()), place.opens)
+
+
+def _change(place: _Place, clef: Clef, rules: Rules) -> float:
+    if place.hinted:
+        return 0
+    if place.opens:
+        return rules.clef_prices.change_between_systems
+    return rules.clef_prices.change if place.beliefs.get(clef) else IMPOSSIBLE

@@ -7,12 +7,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from itertools import pairwise
 
+from rastrum.language.alternatives import weight_of
 from rastrum.model.score import Clef, Key, KeySign
+from rastrum.music import nodes
 from rastrum.music.headings.clefs import pitch_at
 from rastrum.music.headings.doubts import Doubt
-from rastrum.music.paths import cheapest_path
+from rastrum.music.paths import IMPOSSIBLE, cheapest_path
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, Column
 
@@ -23,7 +25,7 @@ _CIRCLE = [Key.of_fifths(fifths) for fifths in sorted(range(-7, 8), key=abs)]
 class Signature:
     """The signs that stand where a key signature would."""
 
-    nodes: list[Any]
+    nodes: list[nodes.KeySign]
     clef: Clef
     rules: Rules
 
@@ -32,7 +34,7 @@ class Signature:
 
     @cached_property
     def literal(self) -> Key:
-        signs = [(self._step(n.height), n.sign) for n in self.nodes if n.sign.kind != "unknown" and n.sign.belief > 0.4]
+        signs = [(self._step(n.height), n.sign) for n in self.nodes if n.sign.belief > self.rules.key_signs.legible]
         return Key(tuple({step: KeySign(step, s.alter, s.musicxml) for step, s in signs if s.alter}.values()))
 
     @cached_property
@@ -48,15 +50,21 @@ class Signature:
         return beliefs
 
     def misfit(self, key: Key) -> float:
-        price, spare, cost = self.rules.key_prices(), list(range(len(self.nodes))), 0.0
+        price, limits = self.rules.key_prices, self.rules.key_signs
+        spare, cost = list(range(len(self.nodes))), 0.0
         for sign in key.signs:
             belief, index = max(((self._beliefs[n].get((sign.step, sign.alter), 0), n) for n in spare), default=(0, 0))
-            if belief > 0.05:
+            if belief > limits.faintest_match:
                 spare.remove(index)
-            cost += price.missing_sign * (1 - min(2 * belief, 1))
+            cost += price.missing_sign * (1 - min(belief / limits.full_match, 1))
         signs = [self.nodes[n].sign for n in spare]
-        cost += sum(price.extra_sign * s.belief * max(s.in_key, 0.3) for s in signs if vars(s).get("alter"))
-        return float(cost + (0 if key.fifths is not None else self.rules.unusual_key([s.alter for s in key.signs])))
+        cost += sum(price.extra_sign * s.belief * max(s.in_key, limits.least_in_key) for s in signs if s.alter)
+        return cost + (0 if key.fifths is not None else self.rules.unusual_key([s.alter for s in key.signs]))
+
+    @property
+    def unknown(self) -> float:
+        """The belief that it holds a sign which the grammar does not know."""
+        return max((weight_of(node.sign.hypotheses, "unknown") for node in self.nodes), default=0)
 
     @cached_property
     def best(self) -> Key:
@@ -65,10 +73,10 @@ class Signature:
 
 def signature_of(cell: Cell, clef: Clef, rules: Rules) -> Signature:
     bar = cell.column.node
-    own = [c.x for c in bar.chords if c.belief > 0.6 and c.stem_seen > 0.5 and c.notes[0].homes[0].staff == cell.staff]
+    own = [c.x for c in bar.chords if c.notes[0].homes[0].staff == cell.staff and rules.ends_key(c)]
     first = min(own, default=math.inf)
-    nodes = [node for signs in cell.signs for node in signs.key if node.x < first]
-    return Signature(sorted(nodes, key=lambda node: node.x), clef, rules)
+    found = [node for signs in cell.signs for node in signs.key if node.x < first]
+    return Signature(sorted(found, key=lambda node: node.x), clef, rules)
 
 
 def read_signatures(columns: Sequence[Column], rules: Rules) -> dict[Cell, Signature]:
@@ -91,15 +99,10 @@ def assign_keys(
     rows: Sequence[list[Cell]], signatures: Mapping[Cell, Signature], rules: Rules, hinted: Mapping[Cell, Key]
 ) -> list[Doubt]:
     """`rows` are one staff of a part, system by system."""
-    price, cells = rules.key_prices(), [cell for row in rows for cell in row]
+    price, cells = rules.key_prices, [cell for row in rows for cell in row]
     places = [cell for cell in cells if cell in signatures or cell in hinted]
     announced = {cell for cell in places if cell in hinted or cell.column is not cell.column.system.columns[0]}
-    for before, row in zip(rows, rows[1:], strict=False):
-        last = before[-1].column
-        courtesy = [node for signs in last.system.courtesy[before[-1].staff] for node in signs.key]
-        courtesy += [node for signs in before[-1].signs for node in signs.key if node.x > last.node.closing.x - 8]
-        if courtesy or last.node.closing.double or last.node.closing.thick:
-            announced.add(row[0])
+    announced |= {row[0] for before, row in pairwise(rows) if _announces(before[-1], rules)}
     literal = [signatures[cell].literal for cell in places if cell in signatures]
     states = list(dict.fromkeys([*literal, *_CIRCLE, *hinted.values()]))
     states.sort(key=lambda key: len(key.signs))
@@ -107,15 +110,16 @@ def assign_keys(
     def fit(index: int, key: Key) -> float:
         cell = places[index]
         if cell in hinted:
-            return 0 if key == hinted[cell] else 1e6
+            return 0 if key == hinted[cell] else IMPOSSIBLE
         others = [c for c in cell.column.cells if c is not cell and c in signatures]
         own_part = [c for c in others if c.homes[0][0] == cell.homes[0][0]]
         agreeing = Counter(signatures[c].best for c in others)[key]
         cost = signatures[cell].misfit(key) + sum(price.other_hand * signatures[c].misfit(key) for c in own_part)
-        return float(cost - price.agreement * agreeing / max(len(others), 1) * bool(key.signs or len(others) < 4))
+        telling = bool(rules.tells_key(len(key.signs), len(others) + 1))
+        return cost - price.agreement * agreeing / max(len(others), 1) * telling
 
     def change(index: int, _: Key) -> float:
-        return float(price.change if places[index] in announced else price.change_between_systems)
+        return price.change if places[index] in announced else price.change_between_systems
 
     path = cheapest_path(len(places), states, fit, change)
     keys, doubts, current = dict(zip(places, path, strict=True)), [], path[0]
@@ -123,8 +127,11 @@ def assign_keys(
         earlier, current = current, keys.get(cell, current)
         cell.key = current
         if cell in signatures and cell not in hinted:
-            signature = signatures[cell]
-            belief = math.exp(-signature.misfit(current))
-            unknown = max((b for n in signature.nodes for name, b in n.sign.hypotheses if name == "unknown"), default=0)
+            belief, unknown = math.exp(-signatures[cell].misfit(current)), signatures[cell].unknown
             doubts.append(Doubt(cell, "key", current, current if cell in announced else earlier, belief, unknown))
     return doubts
+
+
+def _announces(last: Cell, rules: Rules) -> bool:
+    after = [node for signs in last.column.system.courtesy[last.staff] for node in signs.key]
+    return rules.announces_key(last.column.node.closing, after, [node for signs in last.signs for node in signs.key])

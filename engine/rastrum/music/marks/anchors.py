@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
+from rastrum.language.faults import nearest
+from rastrum.language.values import words
+from rastrum.model.musicxml import path_fault
 from rastrum.model.score import Direction, Event, Mark
+from rastrum.music import nodes
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, System, Written
 from rastrum.support.errors import GrammarError
-
-_REACH = 3.0  # staff spaces; a staff with no event this near is timed by the other staves
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +41,8 @@ class Anchor:
 class Anchors:
     """The events of one system, by the ids of their nodes and by their places."""
 
-    def __init__(self, system: System) -> None:
-        self.system = system
+    def __init__(self, system: System, rules: Rules) -> None:
+        self.system, self.rules = system, rules
         self.rows: list[list[tuple[float, Anchor]]] = [[] for _ in system.node.staves]
         self._events: dict[int, Anchor] = {}
         self._heads: dict[tuple[int, int], Anchor] = {}
@@ -66,9 +68,11 @@ class Anchors:
         return [(x, anchor) for x, anchor in self.rows[staff] if anchor.event and anchor.event.notes]
 
     def at(self, staff: int, x: float) -> Anchor:
-        near = [(abs(at - x), anchor) for at, anchor in self.sounding(staff) if abs(at - x) < _REACH]
-        columns = self.system.columns
-        column = next((column for column in columns if x < column.node.closing.x - 0.5), columns[-1])
+        columns, reaches = self.system.columns, self.rules.mark_reaches
+        near = [(abs(at - x), anchor) for at, anchor in self.sounding(staff) if abs(at - x) < reaches.own_chord]
+        column = next(
+            (column for column in columns if x < column.node.closing.x - reaches.before_bar_line), columns[-1]
+        )
         near = near or [
             (abs(at - x), anchor) for row in self.rows for at, anchor in row if anchor.cell.column is column
         ]
@@ -77,16 +81,34 @@ class Anchors:
         anchor = min(near, key=lambda pair: pair[0])[1]
         return Anchor(anchor.cell.column.cells[staff], anchor.onset)
 
-    def direct(self, direction: Any, rules: Rules) -> None:
-        self.at(direction.staff, direction.x).add(mark_of(direction.name, rules, direction.text), direction.above)
+    def place(self, node: nodes.Mark | nodes.Direction) -> None:
+        if isinstance(node, nodes.Direction):
+            self.at(node.staff, node.x).add(mark_of(node, self.rules), node.above)
+        elif (anchor := self.named(node.event, node.note)) and anchor.head:
+            anchor.head.note.marks.append(mark_of(node, self.rules))
+        elif anchor:
+            anchor.add(mark_of(node, self.rules))
 
 
-def mark_of(name: str, rules: Rules, text: str | None = None) -> Mark:
-    sign: dict[str, Any] = rules.signs.get(name, {})
+def mark_of(node: nodes.Mark | nodes.Direction | nodes.Span, rules: Rules) -> Mark:
+    """Its name is that of a sign, or else a MusicXML path."""
+    sign = rules.signs.get(node.name, {"musicxml": node.name})
     if "musicxml" not in sign:
-        raise GrammarError(f"{rules.grammar.root.name}: a rule marks '{name}'; give it a 'musicxml' in vocabulary.yaml")
+        raise GrammarError(f"{rules.grammar.places[node.name]}: a rule marks '{node.name}'; give it a 'musicxml'")
+    if node.name not in rules.signs and (fault := path_fault(node.name)):
+        advice = nearest(node.name, rules.signs, fault)
+        raise GrammarError(f"{rules.grammar.root.name}: a rule marks '{node.name}', which is no sign; {advice}")
     attributes = tuple((str(key), _attribute(value)) for key, value in sign.get("attributes", {}).items())
-    return Mark(sign["musicxml"], text or sign.get("text"), attributes)
+    text = _text(node.text) or sign.get("text")
+    return Mark(sign["musicxml"], text, attributes, children=_children(node.content))
+
+
+def _children(content: Sequence[nodes.Element]) -> tuple[Mark, ...]:
+    return tuple(Mark(element.path, _text(element.text), children=_children(element.content)) for element in content)
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else _attribute(value) if isinstance(value, bool) else words(value)
 
 
 def _attribute(value: object) -> str:

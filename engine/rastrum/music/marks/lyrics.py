@@ -5,17 +5,18 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any
+from itertools import pairwise, product
 
 from rastrum.model.score import Event, Lyric
+from rastrum.music import nodes
 from rastrum.music.marks.anchors import Anchors
+from rastrum.music.records import Spelling
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Home
 
-_MOST_JOINED = 4  # syllables of the spelling under one note
+_State = tuple[int, int]  # the pieces and the notes that are dealt with
 _SYLLABIC = {(False, False): "single", (False, True): "begin", (True, True): "middle", (True, False): "end"}
 
 
@@ -42,7 +43,7 @@ class _Sung:
 def add_lyrics(systems: Sequence[Anchors], rules: Rules) -> None:
     in_word: dict[tuple[Home, int], bool] = defaultdict(bool)
     totals: Counter[Home] = Counter()
-    lines = [(a, node) for a in systems for node in a.system.node.writing if node.type == "Lyric"]
+    lines = [(a, node) for a in systems for node in a.system.node.writing if isinstance(node, nodes.Lyric)]
     for anchors, line in lines:
         totals[anchors.system.homes[line.staff][0]] += line.syllables
     chords: Counter[Home] = Counter()
@@ -53,7 +54,7 @@ def add_lyrics(systems: Sequence[Anchors], rules: Rules) -> None:
         home = anchors.system.homes[line.staff][0]
         if not rules.sings(totals[home], chords[home]):
             for node in line.otherwise:
-                anchors.direct(node, rules)
+                anchors.place(node)
             continue
         verse = 1 + sum(a is anchors and other.staff == line.staff and other.y < line.y for a, other in lines)
         for pieces, event in _underlay(_pieces(line, rules), _melody(anchors, line.staff), rules):
@@ -63,15 +64,16 @@ def add_lyrics(systems: Sequence[Anchors], rules: Rules) -> None:
             in_word[home, verse] = goes_on
 
 
-def _pieces(line: Any, rules: Rules) -> list[_Piece]:
+def _pieces(line: nodes.Lyric, rules: Rules) -> list[_Piece]:
     words, pieces = sorted(line.words, key=lambda word: word.left), []
     for index, word in enumerate(words):
         following = words[index + 1].left if index + 1 < len(words) else float("inf")
         text = word.text.rstrip("-")
         hyphen = text[-1].isalpha() and (
-            text != word.text or any(word.right - 0.3 < x < following for x in line.hyphens)
+            text != word.text
+            or any(word.right - rules.mark_reaches.hyphen_overlap < x < following for x in line.hyphens)
         )
-        breaks = _breaks(text, rules.spelling())
+        breaks = _breaks(text, rules.spelling)
         width = (word.right - word.left) / len(text)
         for start, end in pairwise([0, *breaks, len(text)]):
             last = end == len(text)
@@ -80,7 +82,7 @@ def _pieces(line: Any, rules: Rules) -> list[_Piece]:
     return pieces
 
 
-def _breaks(word: str, spelling: Any) -> dict[int, bool]:
+def _breaks(word: str, spelling: Spelling) -> dict[int, bool]:
     """Where a word may be divided, and whether a consonant stands there."""
     plain = "".join(unicodedata.normalize("NFD", letter.lower())[0] for letter in word)
     vowels = [index for index, letter in enumerate(plain) if letter in spelling.vowels]
@@ -101,7 +103,7 @@ def _breaks(word: str, spelling: Any) -> dict[int, bool]:
 
 def _melody(anchors: Anchors, staff: int) -> list[_Sung]:
     """One note for each moment, from the first voice that has one."""
-    moments: dict[Any, tuple[float, Event]] = {}
+    moments: dict[object, tuple[float, Event]] = {}
     for x, anchor in anchors.sounding(staff):
         event = anchor.event
         if (
@@ -123,29 +125,11 @@ def _melody(anchors: Anchors, staff: int) -> list[_Sung]:
 
 def _underlay(pieces: list[_Piece], notes: list[_Sung], rules: Rules) -> list[tuple[list[_Piece], Event]]:
     """The cheapest way to give runs of pieces to notes, both in order, by dynamic programming."""
-    prices = rules.lyric_prices()
-    best: dict[tuple[int, int], tuple[float, tuple[int, int]]] = {(0, 0): (0.0, (0, 0))}
-
-    def offer(origin: tuple[int, int], target: tuple[int, int], price: float) -> None:
-        if target not in best or best[origin][0] + price < best[target][0]:
-            best[target] = best[origin][0] + price, origin
-
-    for i in range(len(pieces) + 1):
-        for j in range(len(notes) + 1):
-            if i < len(pieces):
-                offer((i, j), (i + 1, j), prices.left_out)
-            if j == len(notes):
-                continue
-            note = notes[j]
-            offer((i, j), (i, j + 1), 0 if note.held else prices.bare_note)
-            price = prices.on_held_note * note.held
-            for k in range(i, min(i + _MOST_JOINED, len(pieces))) if i < len(pieces) else ():
-                if abs(pieces[k].left - note.x) > prices.furthest:
-                    break
-                misfit = rules.syllable_misfit(pieces[i].left, pieces[k].right, note.x, note.holds)
-                split = 0 if pieces[k].ends_word else prices.split if pieces[k].sure_break else prices.split_vowels
-                offer((i, j), (k + 1, j + 1), price + misfit + split)
-                price += prices.elision if pieces[k].ends_word else prices.unsplit * pieces[k].sure_break
+    best: dict[_State, tuple[float, _State]] = {(0, 0): (0.0, (0, 0))}
+    for origin in product(range(len(pieces) + 1), range(len(notes) + 1)):
+        for target, price in _moves(*origin, pieces, notes, rules):
+            if target not in best or best[origin][0] + price < best[target][0]:
+                best[target] = best[origin][0] + price, origin
     result, state = [], (len(pieces), len(notes))
     while state != (0, 0):
         origin = best[state][1]
@@ -153,3 +137,22 @@ def _underlay(pieces: list[_Piece], notes: list[_Sung], rules: Rules) -> list[tu
             result.append((pieces[origin[0] : state[0]], notes[origin[1]].event))
         state = origin
     return result[::-1]
+
+
+def _moves(i: int, j: int, pieces: list[_Piece], notes: list[_Sung], rules: Rules) -> Iterator[tuple[_State, float]]:
+    """Leave a piece out, leave a note bare, or give the note a run of pieces."""
+    prices = rules.lyric_prices
+    if i < len(pieces):
+        yield (i + 1, j), prices.left_out
+    if j == len(notes):
+        return
+    note = notes[j]
+    yield (i, j + 1), 0 if note.held else prices.bare_note
+    price = prices.on_held_note * note.held
+    for end, piece in enumerate(pieces[i : i + rules.most_syllables_a_note], i + 1):
+        if abs(piece.left - note.x) > prices.furthest:
+            break
+        misfit = rules.syllable_misfit(pieces[i].left, piece.right, note.x, note.holds)
+        split = 0 if piece.ends_word else prices.split if piece.sure_break else prices.split_vowels
+        yield (end, j + 1), price + misfit + split
+        price += prices.elision if piece.ends_word else prices.unsplit * piece.sure_break

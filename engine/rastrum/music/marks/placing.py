@@ -7,7 +7,8 @@ from fractions import Fraction
 from itertools import accumulate
 
 from rastrum.model.score import Score
-from rastrum.music.marks.anchors import Anchors, mark_of
+from rastrum.music import nodes
+from rastrum.music.marks.anchors import Anchors
 from rastrum.music.marks.lyrics import add_lyrics
 from rastrum.music.marks.spans import Spans, Tie
 from rastrum.music.rules import Rules
@@ -18,15 +19,13 @@ def add_marks(systems: Sequence[System], rules: Rules) -> list[Tie]:
     """Fill in the cells' events and directions. Octave lines and ties also change pitches."""
     for cell in (cell for system in systems for column in system.columns for cell in column.cells):
         _mark_cues(cell, rules)
-    spans, anchored = Spans(rules), [Anchors(system) for system in systems]
+    spans, anchored = Spans(rules), [Anchors(system, rules) for system in systems]
     for anchors in anchored:
-        nodes = [*anchors.system.node.marks, *anchors.system.node.writing]
-        for node in nodes:
-            if node.type == "Mark" and (anchor := anchors.named(node.event)):
-                anchor.add(mark_of(node.name, rules))
-            elif node.type == "Direction":
-                anchors.direct(node, rules)
-        spans.add(anchors, [node for node in nodes if node.type in ("Span", "Tie")])
+        found = [*anchors.system.node.marks, *anchors.system.node.writing]
+        for node in found:
+            if isinstance(node, nodes.Mark | nodes.Direction):
+                anchors.place(node)
+        spans.add(anchors, [node for node in found if isinstance(node, nodes.Span)])
     ties = spans.finish()
     add_lyrics(anchored, rules)
     return ties
@@ -53,10 +52,11 @@ def add_titles(systems: Sequence[System], score: Score) -> None:
         score.title, score.composer = titles.title, titles.composer
 
 
-def add_endings(systems: Sequence[System], score: Score) -> None:
+def add_endings(systems: Sequence[System], score: Score, rules: Rules) -> None:
+    least = rules.mark_reaches.ending_overlap
     for system in systems:
-        for node in (node for node in system.node.marks if node.type == "Ending"):
-            under = [c for c in system.columns if node.left < c.node.closing.x - 3 and c.left + 3 < node.right]
+        for node in (node for node in system.node.marks if isinstance(node, nodes.Ending)):
+            under = [c for c in system.columns if node.left < c.node.closing.x - least and c.left + least < node.right]
             if under:
                 numbers = ", ".join(map(str, sorted(node.numbers)))
                 score.bars[under[0].position].ending_start = numbers

@@ -11,6 +11,7 @@ from rastrum.music.parts.instruments import CLEAR, Instruments
 from rastrum.music.parts.part_list import list_parts
 from rastrum.music.parts.roster import Roster, Seat, Staff, StaffFacts, describe
 from rastrum.music.parts.seating import Choice, Seating, player_points
+from rastrum.music.rules import Rules
 
 __all__ = ["Assignment", "StaffFacts", "assign_parts"]
 
@@ -23,7 +24,7 @@ class Assignment:
 
 
 def assign_parts(
-    systems: Sequence[Sequence[StaffFacts]], instruments: Instruments, names: Sequence[str] = ()
+    systems: Sequence[Sequence[StaffFacts]], instruments: Instruments, rules: Rules, names: Sequence[str] = ()
 ) -> Assignment:
     """`names` are those of a full system's staves from the top; neighbours with one name are one part."""
     roster = Roster()
@@ -51,7 +52,7 @@ def assign_parts(
             doubts += [(index, place, choice) for place, choice in enumerate(choices) if choice.doubted]
         roster.learn(staves, homes[index])
 
-    parts, places = list_parts(roster, instruments)
+    parts, places = list_parts(roster, instruments, rules)
 
     def title(seat: Seat | None) -> str:
         if seat is None:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from rastrum.music import nodes
 from rastrum.music.headings.clefs import opening_clef
 from rastrum.music.headings.keys import signature_of
 from rastrum.music.parts.assignment import StaffFacts
@@ -30,7 +29,8 @@ def staff_facts(system: System, rules: Rules) -> list[StaffFacts]:
                 brace=_group(node.groups, "brace", index),
                 barred=barred,
                 lyrics=any(
-                    t.type == "Lyric" and t.staff == index and rules.sings(t.syllables, 0) for t in node.writing
+                    isinstance(t, nodes.Lyric) and t.staff == index and rules.sings(t.syllables, 0)
+                    for t in node.writing
                 ),
                 space=staff.space,
             )
@@ -38,5 +38,5 @@ def staff_facts(system: System, rules: Rules) -> list[StaffFacts]:
     return facts
 
 
-def _group(groups: list[Any], kind: str, staff: int) -> int | None:
+def _group(groups: list[nodes.Group], kind: str, staff: int) -> int | None:
     return min((g.first for g in groups if g.kind == kind and g.first <= staff <= g.final), default=None)

@@ -2,39 +2,42 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from rastrum.model.score import Part
+from rastrum.music import records
 from rastrum.music.parts.instrument_table import Instrument
 from rastrum.music.parts.instruments import CLEAR, ROMAN, Instruments, Player
-from rastrum.music.parts.roster import Roster, Seat
+from rastrum.music.parts.roster import JOINS, Roster, Seat
+from rastrum.music.rules import Rules
 
 KEY_NAMES = ("C♭", "G♭", "D♭", "A♭", "E♭", "B♭", "F", "C", "G", "D", "A", "E", "B", "F♯", "C♯")
 LATE_NAME = 0.8  # the summed belief needed to name a part that began with no name: it may be dirt or other words
-OFTEN = 0.3  # a brace or bracket is missed far more often than it is imagined
 
 
-def list_parts(roster: Roster, instruments: Instruments) -> tuple[list[Part], dict[Seat, tuple[int, int]]]:
+def list_parts(
+    roster: Roster, instruments: Instruments, rules: Rules
+) -> tuple[list[Part], dict[Seat, tuple[int, int]]]:
     """The parts, and for each seat the index of its part and its staff in that part, from 1."""
     named: dict[Seat, list[Instrument]] = {}
     for index, seat in enumerate(roster.seats):
         above = named[roster.seats[index - 1]] if index else []
         below = [one for other in roster.seats[index + 1 : index + 2] for p in other.players for one in p.best]
-        named[seat] = _instruments_of(seat, above or below)
+        named[seat] = _instruments_of(seat, above or below, rules)
     groups: list[list[Seat]] = []
     for seat in roster.seats:
-        if groups and _continues(groups[-1], seat, named, roster):
+        if groups and _continues(groups[-1], seat, named, roster, rules):
             groups[-1].append(seat)
         else:
             groups.append([seat])
-    parts = [_part(number, seats, named, instruments) for number, seats in enumerate(groups, 1)]
+    parts = [_part(number, seats, named, instruments, rules) for number, seats in enumerate(groups, 1)]
     _bracket(parts, groups, roster)
     return parts, {seat: (index, staff) for index, seats in enumerate(groups) for staff, seat in enumerate(seats, 1)}
 
 
-def _instruments_of(seat: Seat, neighbours: Sequence[Instrument]) -> list[Instrument]:
+def _instruments_of(seat: Seat, neighbours: Sequence[Instrument], rules: Rules) -> list[Instrument]:
     """One for each player. All the seat's labels vote; clef, lyrics and neighbours settle "Basso" and "Alto"."""
     initial = seat.sings and seat.players and not seat.label.unknown  # S, A, T or B
     needed = CLEAR if seat.named_at_once else LATE_NAME
@@ -51,9 +54,7 @@ def _instruments_of(seat: Seat, neighbours: Sequence[Instrument]) -> list[Instru
     families = {instrument.family for instrument in neighbours}
 
     def context(instrument: Instrument) -> float:
-        suits = 0.2 * (clef in instrument.clefs) + 0.2 * (clef in instrument.clefs[:1])
-        sung = (0.6 if seat.sung else -0.1) * (instrument.family == "voice")
-        return suits + sung + 0.25 * (instrument.family in families)
+        return rules.instrument_fit(_record(instrument), clef, bool(seat.sung), list(families))
 
     def choose(player: Player, voters: Sequence[Player]) -> Instrument:
         votes: dict[Instrument, float] = {}
@@ -70,41 +71,39 @@ def _instruments_of(seat: Seat, neighbours: Sequence[Instrument]) -> list[Instru
     return chosen
 
 
-def _continues(group: list[Seat], seat: Seat, named: dict[Seat, list[Instrument]], roster: Roster) -> bool:
+@lru_cache(maxsize=1000)  # the grammar compares records by identity
+def _record(instrument: Instrument) -> records.Instrument:
+    return records.Instrument(instrument.name, instrument.family, instrument.staves, list(instrument.clefs))
+
+
+def _continues(
+    group: list[Seat], seat: Seat, named: dict[Seat, list[Instrument]], roster: Roster, rules: Rules
+) -> bool:
     """Whether a seat is a further staff of the part above it."""
     upper = group[-1]
     if seat.hinted or upper.hinted:
         return seat.hinted and upper.hinted and seat.label.text == upper.label.text
-    braced, bracketed = ((roster.joined(upper, seat, join) or 0) >= OFTEN for join in ("brace", "bracket"))
-    hands = "G2" in group[0].clefs and "F4" in seat.clefs
-    above, own = [one for member in group for one in named[member]], named[seat]
-    if above or own:
-        keyboard = next((one for one in above + own if one.staves > 1 or one.family == "keyboard"), None)
-        if keyboard is None or any(
-            names and keyboard not in names and not (braced and hands) for names in (above, own)
-        ):
-            return False
-        if braced or len(group) >= keyboard.staves or upper.sings or seat.sings:
-            return braced
-        # The brace was missed, or this is an organ's pedal staff.
-        numbers = {member.players[0].numbers for member in (*group, seat) if member.players} - {frozenset()}
-        return len(numbers) < 2 and (hands or bool(above and own and len(group) == 1))
-    if seat.sings or (upper.sings and not braced) or (upper.sung == upper.seen > 1):
-        return False
-    others = [other for other in roster.seats if other is not seat and other not in group]
-    if braced:
-        return hands or (not bracketed and sum(not other.sings for other in others) <= 1)
-    if not hands or bracketed or len(group) > 1 or seat is not roster.seats[-1]:
-        return False
-    if upper.label.unknown and seat.label.unknown and upper.label.text != seat.label.text:
-        return False
-    barred_apart = (roster.joined(upper, seat, "barred") or 0) >= OFTEN and not any(
-        (roster.joined(other, upper, "barred") or 0) >= OFTEN for other in others
-    )
-    return barred_apart or all(other.sings for other in others)
+
+    def record(own: Seat) -> records.Seat:
+        joins = [roster.joined(upper, own, join) or roster.joined(own, upper, join) or 0 for join in JOINS]
+        return records.Seat(
+            [_record(instrument) for instrument in named[own]],
+            " ".join(map(str, sorted(own.players[0].numbers if own.players else ()))),
+            own.label.text if own.label.unknown else "",
+            list(own.clefs),
+            own.sings,
+            own.sung == own.seen > 1,
+            own is roster.seats[-1],
+            *joins,
+        )
+
+    others = [record(other) for other in roster.seats if other is not seat and other not in group]
+    return rules.one_player([record(member) for member in group], record(seat), others)
 
 
-def _part(number: int, seats: list[Seat], named: dict[Seat, list[Instrument]], instruments: Instruments) -> Part:
+def _part(
+    number: int, seats: list[Seat], named: dict[Seat, list[Instrument]], instruments: Instruments, rules: Rules
+) -> Part:
     seat = next((seat for seat in seats if named[seat]), seats[0])
     chosen = named[seat]
     if len(seats) > 1 and not seat.hinted:
@@ -117,7 +116,7 @@ def _part(number: int, seats: list[Seat], named: dict[Seat, list[Instrument]], i
         pairs = list(zip(chosen, players, strict=True))
         part.name = ", ".join(_title(one.name, p, one.crooks is not None) for one, p in pairs)
         part.abbreviation = ", ".join(_title(one.abbreviation or one.name, p, False) for one, p in pairs)
-        _tune(part, chosen, players[0], seat)
+        _tune(part, chosen, players[0], seat, rules)
     elif default := instruments.unnamed.get("braced" if len(seats) > 1 else "sung" if seat.sings else ""):
         part.name, part.abbreviation, part.program = default.name, default.abbreviation, default.program
         part.compass = default.compass
@@ -139,10 +138,12 @@ def _title(name: str, player: Player, with_key: bool) -> str:
     return " ".join(filter(None, (name, numbers, key)))
 
 
-def _tune(part: Part, chosen: list[Instrument], player: Player, seat: Seat) -> None:
+def _tune(part: Part, chosen: list[Instrument], player: Player, seat: Seat, rules: Rules) -> None:
     instrument = chosen[0]
     part.program = instrument.program
-    key = player.key if player.key is not None else _key_by_signature(seat.key_offsets, seat.fifths)
+    key = player.key
+    if key is None:
+        key = rules.crook_by_signature(list(seat.fifths.items()), list(seat.key_offsets.items()))
     steps, semitones = instrument.transposition_in(key, player.high)
     octave = max(seat.octaves, key=seat.octaves.__getitem__, default=0)
     shift = 0
@@ -155,13 +156,6 @@ def _tune(part: Part, chosen: list[Instrument], player: Player, seat: Seat) -> N
     compasses = [one.compass for one in chosen if one.compass]
     if len(compasses) == len(chosen):
         part.compass = min(low for low, _ in compasses) + shift, max(high for _, high in compasses) + shift
-
-
-def _key_by_signature(offsets: Counter[int], fifths: Counter[int]) -> int | None:
-    """A clarinet with three flats more than the strings is in A. An empty signature says nothing: horns have none."""
-    if not any(fifths) or not any(offsets):
-        return None
-    return -max(offsets, key=offsets.__getitem__)
 
 
 def _bracket(parts: list[Part], groups: list[list[Seat]], roster: Roster) -> None:

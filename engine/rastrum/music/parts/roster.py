@@ -10,7 +10,7 @@ from itertools import combinations, groupby, pairwise
 from rastrum.model.score import Clef
 from rastrum.music.parts.instruments import CLEAR, Instruments, Label, Player
 
-JOINS = ("bracket", "brace", "barred")
+JOINS = ("brace", "bracket", "barred")
 
 
 @dataclass(frozen=True)

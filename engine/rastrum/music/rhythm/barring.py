@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from typing import Any
+import math
 
-from rastrum.language.values import Node
+from rastrum.language.values import changed
+from rastrum.music import nodes
+from rastrum.music.conversion import typed
 from rastrum.music.rhythm.items import gather_items
 from rastrum.music.rhythm.steps import read_alone
-from rastrum.music.rhythm.voices import QUARTER
 from rastrum.music.rules import Rules
+from rastrum.music.solutions import QUARTER
 from rastrum.music.systems import Cell, Column, System
 
 
@@ -46,32 +47,46 @@ def _joined(first: Column, second: Column, rules: Rules) -> Column:
 
 
 def _halves(column: Column, rules: Rules) -> list[Column]:
-    length, lengths = int(column.time.length * QUARTER), Counter(filter(None, _lengths(column)))
-    double = [cell.first_reading.placements for cell in column.cells if cell.first_reading.length == 2 * length]
-    timed = [p for placements in double for p in placements if p.duration]
-    crossing = any(p.onset < length < p.onset + p.duration for p in timed)
-    before, after = [p.item.node for p in timed if p.onset < length], [p.item.node for p in timed if p.onset >= length]
-    beamed = bool({node.beam for node in before} & {node.beam for node in after} - {None})
-    if not after or crossing or not rules.missed_bar_line(len(double), lengths.total(), beamed):
+    x = _missed_line(column, rules)
+    if x is None:
         return []
-    x, bar = min(node.x for node in after) - 1.1, column.node
-    halves = []
-    for first in (True, False):
-        fields: dict[str, Any] = {n: [e for e in getattr(bar, n) if (e.x < x) == first] for n in ("chords", "rests")}
-        ids = {event.id for events in fields.values() for event in events}
-        fields |= {
-            "tuplets": [t for t in bar.tuplets if t.event in ids],
-            "closing" if first else "opening": rules.edge(x),
-        }
-        signs = [cell.signs if first else [] for cell in column.cells]
-        halves.append(_column(column, column.left if first else x, fields, signs, "added" if first else None, rules))
-    return halves
+    signs = [cell.signs for cell in column.cells]
+    first = _between(column.node, -math.inf, x) | {"closing": rules.edge(x)}
+    second = _between(column.node, x, math.inf) | {"opening": rules.edge(x)}
+    return [
+        _column(column, column.left, first, signs, "added", rules),
+        _column(column, x, second, [[] for _ in signs], None, rules),
+    ]
+
+
+def _missed_line(column: Column, rules: Rules) -> float | None:
+    """Where a column is cut whose staves hold two bars' worth."""
+    length, lengths = int(column.time.length * QUARTER), [n for n in _lengths(column) if n]
+    double = [cell.first_reading for cell in column.cells if cell.first_reading.length == 2 * length]
+    timed = [p for reading in double for p in reading.placements if p.duration]
+    after = [p.item.node for p in timed if p.onset >= length]
+    if not after or any(p.onset < length < p.onset + p.duration for p in timed):
+        return None
+    beams = {p.item.node.beam for p in timed if p.onset < length} & {node.beam for node in after} - {None}
+    missed = rules.missed_bar_line(len(double), len(lengths), bool(beams))
+    return min(node.x for node in after) - rules.line_before_a_note if missed else None
+
+
+def _between(bar: nodes.Bar, left: float, right: float) -> dict[str, object]:
+    chords, rests = [c for c in bar.chords if left <= c.x < right], [r for r in bar.rests if left <= r.x < right]
+    ids = {event.id for event in (*chords, *rests)}
+    return {"chords": chords, "rests": rests, "tuplets": [tuplet for tuplet in bar.tuplets if tuplet.event in ids]}
 
 
 def _column(
-    model: Column, left: float, fields: dict[str, Any], signs: list[list[Any]], change: str | None, rules: Rules
+    model: Column,
+    left: float,
+    fields: dict[str, object],
+    signs: list[list[nodes.Signs]],
+    change: str | None,
+    rules: Rules,
 ) -> Column:
-    column = Column(model.system, Node("Bar", vars(model.node) | fields), left, time=model.time, bar_line=change)
+    column = Column(model.system, typed(changed(model.node, fields), nodes.Bar), left, time=model.time, bar_line=change)
     column.cells = [Cell(column, staff, own) for staff, own in enumerate(signs)]
     gather_items(column, rules)
     read_alone(column, rules)

@@ -5,20 +5,27 @@ from __future__ import annotations
 from collections import defaultdict
 from fractions import Fraction
 
+from rastrum.language.values import DIRECTIONS
 from rastrum.model.score import Event, Mark, Note
-from rastrum.music.rhythm.voices import QUARTER, Item, Placement
+from rastrum.music import nodes
+from rastrum.music.records import Beamed
+from rastrum.music.rules import Rules
+from rastrum.music.solutions import QUARTER, Item, Placement
 from rastrum.music.systems import Cell, Column
 
+_STEMS = {way: name for name, way in DIRECTIONS.items()}
+_ALTERNATING = (2, 1)  # the ratio of each note of a tremolo between two
 
-def write_events(column: Column) -> None:
+
+def write_events(column: Column, rules: Rules) -> None:
     """Fill each cell's `events`."""
     notes: dict[Item, list[Note]] = defaultdict(list)
     for written in (written for cell in column.cells for written in cell.written):
         if not any((n.pitch, n.staff) == (written.note.pitch, written.note.staff) for n in notes[written.item]):
             notes[written.item].append(written.note)
     for cell in column.cells:
-        placements = _with_graces_placed(cell.solution.placements)
-        numbers = _voice_numbers(placements)
+        placements = _with_graces_placed(cell.solution.placements, rules)
+        numbers = _voice_numbers(placements, rules)
         for p in placements:
             whole_bar, grace = p.option.manner == "whole_bar", p.option.manner == "grace"
             cell.events[p.item] = Event(
@@ -29,27 +36,21 @@ def write_events(column: Column) -> None:
                 dots=p.option.dots,
                 voice=numbers[p.voice],
                 staff=cell.homes[0][1],
-                stem={1: "up", -1: "down"}.get(p.item.node.way),
-                tuplet=(2, 1) if p.option.manner == "tremolo" else p.ratio,
+                stem=_STEMS.get(p.item.node.way),
+                tuplet=_ALTERNATING if p.option.manner == "tremolo" else p.ratio,
                 grace=grace,
-                slashed=grace and p.item.node.slashed > 0.5,
+                slashed=grace and bool(rules.is_slashed(p.item.node)),
                 whole_bar=whole_bar,
             )
-        _beam(cell)
+        _beam(cell, rules)
 
 
-def _with_graces_placed(placements: list[Placement]) -> list[Placement]:
-    """A grace note takes the onset and voice of the note that it leads to; a whole-bar rest has a voice to itself."""
+def _with_graces_placed(placements: list[Placement], rules: Rules) -> list[Placement]:
+    """A whole-bar rest has a voice to itself."""
     result, rested = [], False
     for index, p in enumerate(placements):
         if p.option.manner == "grace":
-            timed = [q for q in placements[index:] if q.duration and q.item.notes]
-            led = next(
-                (q for q in timed if q.onset == timed[0].onset and q.item.node.way == 1), timed[0] if timed else None
-            )
-            before = next((q for q in reversed(placements[:index]) if q.duration), p)
-            onset, voice = (led.onset, led.voice) if led else (before.onset + before.duration, before.voice)
-            result.append(p._replace(onset=onset, voice=voice))
+            result.append(_grace(p, placements[:index], placements[index:], rules))
         elif p.option.manner == "whole_bar" and not rested:
             result, rested = [*result, p._replace(voice=-1)], True
         elif p.duration:
@@ -57,29 +58,35 @@ def _with_graces_placed(placements: list[Placement]) -> list[Placement]:
     return result
 
 
-def _voice_numbers(placements: list[Placement]) -> dict[int, int]:
-    """The voice whose stems point up most, or else the higher one, comes first."""
-    nodes = defaultdict(list)
+def _grace(grace: Placement, before: list[Placement], after: list[Placement], rules: Rules) -> Placement:
+    """It takes the onset and voice of the note that it leads to, or else follows the note before it."""
+    timed = [p for p in after if p.duration and p.item.notes]
+    if step := {p.item.node: p for p in timed if p.onset == timed[0].onset}:
+        led = step.get(rules.grace_leads_to(list(step)), timed[0])
+        return grace._replace(onset=led.onset, voice=led.voice)
+    last = next((p for p in reversed(before) if p.duration), grace)
+    return grace._replace(onset=last.onset + last.duration, voice=last.voice)
+
+
+def _voice_numbers(placements: list[Placement], rules: Rules) -> dict[int, int]:
+    events = defaultdict(list)
     for p in placements:
-        nodes[p.voice].append(p.item.node)
-    order = sorted(nodes, key=lambda voice: sum(n.y - 3 * n.way for n in nodes[voice]) / len(nodes[voice]))
+        events[p.voice].append(p.item.node)
+    order = sorted(events, key=lambda voice: rules.voice_rank(events[voice]))
     return {voice: number for number, voice in enumerate(order, 1)}
 
 
-def _beam(cell: Cell) -> None:
-    groups: dict[tuple[int, int, bool], list[tuple[Item, Event]]] = defaultdict(list)
+def _beam(cell: Cell, rules: Rules) -> None:
+    groups: dict[tuple[int, int, bool], list[tuple[Beamed, Event]]] = defaultdict(list)
     for item, event in cell.events.items():
-        if item.node.beam and (event.value < 1 or event.tuplet == (2, 1)):
-            groups[item.node.beam, event.voice, event.grace].append((item, event))
+        tails, tremolo = event.value.denominator.bit_length() - 1, event.tuplet == _ALTERNATING
+        if isinstance(item.node, nodes.Chord) and item.node.beam and (tails or tremolo):
+            groups[item.node.beam, event.voice, event.grace].append((Beamed(item.node, tails, tremolo), event))
     for group in groups.values():
-        events = [event for _, event in group]
-        if [event.tuplet for event in events] == [(2, 1)] * 2:
-            strokes = str(max(group[0][0].node.tails[0][0], 1))
-            for event, end in zip(events, ("start", "stop"), strict=True):
-                event.marks.append(Mark("ornaments/tremolo", strokes, (("type", end),)))
-        elif len(events) > 1:
-            levels = [0, *((event.value.denominator).bit_length() - 1 for event in events), 0]
-            for event, before, own, after in zip(events, levels, levels[1:], levels[2:], strict=False):
-                hook = "backward hook" if before else "forward hook"
-                names = {(True, True): "continue", (True, False): "end", (False, True): "begin", (False, False): hook}
-                event.beams = [names[before > level, after > level] for level in range(own)]
+        members, events = [member for member, _ in group], [event for _, event in group]
+        if strokes := rules.tremolo_strokes(members):
+            for event, end in (events[0], "start"), (events[-1], "stop"):
+                event.marks.append(Mark("ornaments/tremolo", str(strokes), (("type", end),)))
+        else:
+            for event, beams in zip(events, rules.beams_of(members), strict=False):
+                event.beams = beams

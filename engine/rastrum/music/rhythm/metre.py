@@ -4,99 +4,114 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
 
 from rastrum.model.score import Time
-from rastrum.music.paths import cheapest_path
-from rastrum.music.rhythm.voices import QUARTER
+from rastrum.music import nodes
+from rastrum.music.paths import IMPOSSIBLE, cheapest_path
 from rastrum.music.rules import Rules
+from rastrum.music.solutions import QUARTER
 from rastrum.music.systems import Column
 
 
 def assign_times(columns: Sequence[Column], rules: Rules, hinted: Mapping[Column, Time]) -> None:
-    price = rules.metre_prices()
-    printed = [_printed(column, before) for before, column in zip([None, *columns], columns, strict=False)]
-    for index, column in enumerate(columns):
-        before = columns[index - 1].node.closing if index else None
-        column.may_be_short = bool(
-            rules.may_be_short(before, column.node.opening, column.node.closing, bool(printed[index]))
-        )
-        column.may_be_short |= index == len(columns) - 1 and column.node.closing.share == 0
-    votes = [_lengths(column) for column in columns]
-    usual = [Time(beats, beat_type, printed=False) for beats, beat_type in rules.usual_times()]
-    lengths = {time.length for times in printed for time in times} | {time.length for time in hinted.values()}
-    lengths |= {time.length for time in usual if any(time.length in vote for vote in votes)} or {usual[0].length}
-    states = sorted(lengths)
-    in_force: list[Fraction | None] = []
-    for times in printed:
-        clear = (time.length for time in times if times[time] > 0.5)
-        in_force.append(next(clear, in_force[-1] if in_force else None))
-
-    def fit(index: int, length: Fraction) -> float:
-        column, signs = columns[index], printed[index]
-        if column in hinted:
-            return 0 if hinted[column].length == length else 1e6
-        costs = [
-            n * rules.length_misfit(read, length, column.may_be_short, length == in_force[index])
-            for read, n in votes[index].items()
-        ]
-        cost = sum(costs) / max(votes[index].total(), 1) ** 0.5
-        support = sum(belief for time, belief in signs.items() if time.length == length)
-        rare = 0 if index or support else rules.rarity(length)
-        return float(cost + rare + price.against_print * (sum(signs.values()) - support))
-
-    def change(index: int, _: Fraction) -> float:
-        sign = 1 if columns[index] in hinted else min(sum(printed[index].values()), 1)
-        return float((price.change_at_double_bar if columns[index].may_be_short else price.change) * (1 - sign) ** 2)
-
-    path = cheapest_path(len(columns), states, fit, change)
+    befores = [None, *columns[:-1]]
+    printed = [_printed(column, before, rules) for before, column in zip(befores, columns, strict=True)]
+    for before, column, times in zip(befores, columns, printed, strict=True):
+        line, bar = before.node.closing if before else None, column.node
+        column.may_be_short = bool(rules.may_be_short(line, bar.opening, bar.closing, bool(times)))
+    columns[-1].may_be_short |= bool(rules.may_break_off(columns[-1].node.closing))
     time = None
-    for index, (column, length) in enumerate(zip(columns, path, strict=True)):
-        signs = sorted(printed[index], key=lambda sign: -printed[index][sign])
-        if column in hinted:
-            time = hinted[column]
-        elif fitting := [sign for sign in signs if sign.length == length]:
+    for index, length in enumerate(_Lengths(columns, printed, hinted, rules).path()):
+        column, signs = columns[index], sorted(printed[index], key=printed[index].__getitem__, reverse=True)
+        fitting = [hinted[column]] if column in hinted else [sign for sign in signs if sign.length == length]
+        if fitting:
             time = fitting[0]
         elif not time or time.length != length:
-            time = _inferred(length, usual, columns[index : index + 12])
-        overruled = signs and printed[index][signs[0]] > 0.5 and signs[0].length != length and column not in hinted
-        column.overruled = signs[0] if overruled else None
-        column.time, column.length = time, _actual_length(column, length, votes[index], rules)
+            time = _inferred(length, columns[index : index + rules.time_signs.bars_ahead], rules)
+        clear = signs and printed[index][signs[0]] > rules.time_signs.clear and column not in hinted
+        column.overruled = signs[0] if clear and signs[0].length != length else None
+        column.time, column.length = time, _actual_length(column, length, rules)
 
 
-def _printed(column: Column, before: Column | None) -> dict[Time, float]:
+class _Lengths:
+    """The length of a full bar in each column, as the cheapest path."""
+
+    def __init__(
+        self, columns: Sequence[Column], printed: list[dict[Time, float]], hinted: Mapping[Column, Time], rules: Rules
+    ) -> None:
+        self.columns, self.printed, self.hinted, self.rules = columns, printed, hinted, rules
+        self.votes = [_lengths(column) for column in columns]
+        self.in_force: list[Fraction | None] = []
+        for times in printed:
+            clear = (time.length for time in times if times[time] > rules.time_signs.clear)
+            self.in_force.append(next(clear, self.in_force[-1] if self.in_force else None))
+
+    def path(self) -> list[Fraction]:
+        usual = [_unprinted(metre).length for metre in self.rules.usual_times]
+        lengths = {time.length for times in (*self.printed, self.hinted.values()) for time in times}
+        lengths |= {length for length in usual if any(length in vote for vote in self.votes)} or {*usual[:1]}
+        return cheapest_path(len(self.columns), sorted(lengths or [Fraction(4)]), self._fit, self._change)
+
+    def _fit(self, index: int, length: Fraction) -> float:
+        column, signs, votes, rules = self.columns[index], self.printed[index], self.votes[index], self.rules
+        if column in self.hinted:
+            return 0 if self.hinted[column].length == length else IMPOSSIBLE
+        as_printed = length == self.in_force[index]
+        misfit = sum(
+            n * rules.length_misfit(read, length, column.may_be_short, as_printed) for read, n in votes.items()
+        )
+        support = sum(belief for time, belief in signs.items() if time.length == length)
+        rare = 0 if index or support else rules.rarity(length)
+        against = rules.metre_prices.against_print * (sum(signs.values()) - support)
+        return misfit / math.sqrt(max(votes.total(), 1)) + rare + against
+
+    def _change(self, index: int, _: Fraction) -> float:
+        column, price = self.columns[index], self.rules.metre_prices
+        sign = 1 if column in self.hinted else min(sum(self.printed[index].values()), 1)
+        return (price.change_at_double_bar if column.may_be_short else price.change) * (1 - sign) ** 2
+
+
+def _unprinted(metre: nodes.Metre) -> Time:
+    return Time(metre.beats, metre.beat_type, printed=False)
+
+
+def _printed(column: Column, before: Column | None, rules: Rules) -> dict[Time, float]:
     """The belief in each time, averaged over the staves, and counting a courtesy sign on the system before."""
     found: dict[Time, float] = defaultdict(float)
-    rows = [[cell.signs for cell in column.cells]]
-    first = min((c.x for c in column.node.chords if c.belief > 0.8 and c.stem_seen == 1), default=math.inf) + 1
+    limits = rules.time_signs
+    first = min((c.x for c in column.node.chords if rules.ends_time(c)), default=math.inf) + limits.after_first_chord
+    rows = [[[time for signs in cell.signs for time in signs.times if time.x < first] for cell in column.cells]]
     if before and before.system is not column.system:
-        rows.append(before.system.courtesy)
+        rows.append([[time for signs in staff for time in signs.times] for staff in before.system.courtesy])
     for row in rows:
-        for signs in row:
-            if times := [time for sign in signs for time in sign.times if row is not rows[0] or time.x < first]:
-                best: Any = max(times, key=lambda time: time.belief)
-                total = sum(option[3] for option in best.options) or 1
-                for beats, beat_type, symbol, weight in best.options:
-                    if weight / total > 0.02:
-                        found[Time(beats, beat_type, symbol)] += best.belief * weight / total / len(row)
-    return {time: min(belief, 1) for time, belief in found.items()} if sum(found.values()) > 0.2 else {}
+        for times in filter(None, row):
+            for time, belief in _readings(max(times, key=lambda time: time.belief), limits.faintest):
+                found[time] += belief / len(row)
+    return {time: min(belief, 1) for time, belief in found.items()} if sum(found.values()) > limits.least_seen else {}
+
+
+def _readings(sign: nodes.Time, faintest: float) -> Iterator[tuple[Time, float]]:
+    total = sum(weight for _, weight in sign.options) or 1
+    for metre, weight in sign.options:
+        if weight / total > faintest:
+            yield Time(metre.beats, metre.beat_type, metre.symbol), sign.belief * weight / total
 
 
 def _lengths(column: Column) -> Counter[Fraction]:
     return Counter(Fraction(n, QUARTER) for cell in column.cells if (n := cell.first_reading.length))
 
 
-def _actual_length(column: Column, length: Fraction, votes: Counter[Fraction], rules: Rules) -> Fraction:
-    if votes:
+def _actual_length(column: Column, length: Fraction, rules: Rules) -> Fraction:
+    if votes := _lengths(column):
         read, count = max(votes.items(), key=lambda vote: (vote[1], vote[0]))
         if rules.is_short_bar(read, length, count, votes.total(), votes[length], column.may_be_short):
             return read
     return length
 
 
-def _inferred(length: Fraction, usual: list[Time], columns: Sequence[Column]) -> Time:
+def _inferred(length: Fraction, columns: Sequence[Column], rules: Rules) -> Time:
     """Of the usual times with this length, the one on whose beats most beams and long notes begin."""
     starts = []
     for cell in (cell for column in columns for cell in column.cells):
@@ -106,10 +121,9 @@ def _inferred(length: Fraction, usual: list[Time], columns: Sequence[Column]) ->
                 starts.append(Fraction(p.onset, QUARTER))
                 beams |= {p.item.node.beam} - {None}
 
-    def on_beats(time: Time) -> int:
-        beat = Fraction(4, time.beat_type) * (3 if time.beats % 3 == 0 and time.beats > 3 else 1)
+    def on_beats(metre: nodes.Metre) -> int:
+        beat = Fraction(4, metre.beat_type) * rules.units_a_beat(metre)
         return sum(start % beat == 0 for start in starts)
 
-    fitting = [time for time in usual if time.length == length]
-    unusual = Time(length.numerator, 4 * length.denominator, printed=False)
-    return max(fitting, key=on_beats, default=unusual)
+    fitting = [metre for metre in rules.usual_times if _unprinted(metre).length == length]
+    return _unprinted(max(fitting, key=on_beats, default=nodes.Metre(length.numerator, 4 * length.denominator)))

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
+from itertools import accumulate
 
 from rastrum.language.values import words
 from rastrum.model.score import Time
 from rastrum.music.rhythm.steps import Alignment
-from rastrum.music.rhythm.voices import QUARTER, Option, Placement, Solution
 from rastrum.music.rules import Rules
-from rastrum.music.systems import Cell
+from rastrum.music.solutions import QUARTER, Option, Placement, Solution
+from rastrum.music.systems import Cell, Column
 
 _VALUES = {2: "half", 4: "quarter", 8: "eighth", 1: "whole", 32: "32nd"}
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
@@ -44,29 +46,29 @@ def was_repaired(cell: Cell) -> bool:
 
 def proposals(cell: Cell, solution: Solution, rules: Rules) -> list[str]:
     """Single changes that would fill the bar, those that fit the other staves and the spacing first."""
-    length, time, alignment = int(cell.column.length * QUARTER), cell.column.time, Alignment(cell, rules)
-    timed = [p for p in solution.placements if p.duration]
-    found: list[tuple[float, str]] = []
-    for voice in {p.voice for p in timed}:
-        own = [p for p in timed if p.voice == voice]
-        lack = length - sum(p.duration for p in own)
-        for index in range(len(own) + 1 if lack else 0):
-            onset = sum(p.duration for p in own[:index])
-            changes = _changes(own[index], lack, _ordinal(own, index)) if index < len(own) else []
-            changes += [("rest", f"add a rest at beat {words(1 + beats(onset, time))}")] if lack > 0 else []
-            for kind, text in changes:
-                shifted = index + (kind != "rest")
-                starts = [sum(q.duration for q in own[:n]) + lack * (n >= shifted) for n in range(len(own))]
-                misfit = sum(alignment.misfit(p.item, start) for p, start in zip(own, starts, strict=True))
-                start = onset if kind == "rest" else starts[index]
-                ticks = lack if kind == "rest" else own[index].duration + lack
-                witnessed = kind == "rest" and alignment.has_onset(onset)
-                beams = [p.item.node.beam for p in own[max(index - 1, 0) : index + 1]]
-                if kind == "rest" and len(beams) == 2 and beams[0] and beams[0] == beams[1]:
-                    kind = "beamed rest"
-                cost = rules.proposal_price(kind, misfit, Fraction(start, QUARTER), Fraction(ticks, QUARTER), witnessed)
-                found.append((cost, text))
-    return [text for cost, text in sorted(found)[:3] if cost < min(found)[0] + 1.5]
+    alignment, timed = Alignment(cell, rules), [p for p in solution.placements if p.duration]
+    voices = [[p for p in timed if p.voice == voice] for voice in {p.voice for p in timed}]
+    found = sorted(proposal for own in voices for proposal in _for_voice(own, cell.column, alignment, rules))
+    limits = rules.proposal_limits
+    return [text for cost, text in found[: limits.most] if cost < found[0][0] + limits.dearer_by]
+
+
+def _for_voice(own: list[Placement], column: Column, alignment: Alignment, rules: Rules) -> Iterator[tuple[float, str]]:
+    onsets = list(accumulate((p.duration for p in own), initial=0))
+    lack = column.ticks - onsets[-1]
+
+    def price(kind: str, index: int, moved_from: int, ticks: int, witnessed: bool) -> float:
+        misfit = sum(alignment.misfit(p.item, onsets[n] + lack * (n >= moved_from)) for n, p in enumerate(own))
+        return rules.proposal_price(kind, misfit, Fraction(onsets[index], QUARTER), Fraction(ticks, QUARTER), witnessed)
+
+    for index, p in enumerate(own if lack else ()):
+        for kind, text in _changes(p, lack, _ordinal(own, index)):
+            yield price(kind, index, index + 1, p.duration + lack, False), text
+    for index, onset in enumerate(onsets if lack > 0 else ()):
+        beams = [p.item.node.beam for p in own[max(index - 1, 0) : index + 1]]
+        kind = "beamed rest" if len(beams) == 2 and beams[0] and beams[0] == beams[1] else "rest"
+        text = f"add a rest at beat {words(1 + beats(onset, column.time))}"
+        yield price(kind, index, index, lack, alignment.has_onset(onset)), text
 
 
 def _ordinal(placements: list[Placement], index: int) -> str:

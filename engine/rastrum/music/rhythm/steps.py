@@ -6,8 +6,9 @@ from bisect import bisect
 from collections import defaultdict
 from dataclasses import replace
 
-from rastrum.music.rhythm.voices import QUARTER, Item, Search, Setting, Solution
+from rastrum.music.rhythm.voices import Search, Setting
 from rastrum.music.rules import Rules
+from rastrum.music.solutions import Item, Solution
 from rastrum.music.systems import Cell, Column, Home
 
 _Witness = tuple[float, list[tuple[int, float, float, bool]]]  # a staff's trust; onset, may, must, lies to the left
@@ -17,7 +18,8 @@ class Alignment:
     """What the other staves of a column say about the onsets of one."""
 
     def __init__(self, cell: Cell, rules: Rules) -> None:
-        length = int(cell.column.length * QUARTER)
+        length = cell.column.ticks
+        self._own_trust = rules.alignment.own_trust
         self._witnesses: dict[Item, list[_Witness]] = {item: [] for item in cell.items}
         self._misfits: dict[tuple[Item, int], float] = {}
         self._onsets: set[int] = set()
@@ -53,7 +55,7 @@ class Alignment:
                         for other, may, must, left in near
                     )
                 total += trust
-            self._misfits[item, onset] = against / (total + 0.4)
+            self._misfits[item, onset] = against / (total + self._own_trust)
         return self._misfits[item, onset]
 
     def total(self, solution: Solution) -> float:
@@ -76,7 +78,7 @@ def _is_shared(cell: Cell) -> bool:
 
 
 def setting_of(cell: Cell, alignment: Alignment | None = None) -> Setting:
-    setting = Setting(int(cell.column.length * QUARTER), cell.tuplets_about, _is_shared(cell))
+    setting = Setting(cell.column.ticks, cell.tuplets_about, _is_shared(cell))
     if alignment:
         setting.misfit, setting.onsets = alignment.misfit, alignment.onsets
     return setting
@@ -84,43 +86,54 @@ def setting_of(cell: Cell, alignment: Alignment | None = None) -> Setting:
 
 def settle(column: Column, rules: Rules, tuplets: set[Home]) -> None:
     """Decide each cell under the bar's length, then under the other staves. `tuplets`: staves that just had some."""
-    length, repair = int(column.length * QUARTER), rules.repairs()
     cells = [cell for cell in column.cells if cell.items]
-    for cell in cells:
-        cell.tuplets_about = cell.homes[0] in tuplets
-        if cell.solution.fills(length) and _is_plain(cell.solution, length):
-            # Its rivals were not held to the bar's length, which they would break.
-            cell.solution = replace(cell.solution, margin=cell.solution.margin + rules.prices().hole / 2)
-        elif repair.by_length:
-            cell.solution = Search(cell.items, rules, setting_of(cell)).solve()
     parts: dict[int, list[Cell]] = defaultdict(list)
     for cell in cells:
+        cell.tuplets_about = cell.homes[0] in tuplets
+        _settle_by_length(cell, rules)
         parts[cell.homes[0][0]].append(cell)
-    together = [cell for own in parts.values() if repair.across_staves and _settle_together(own, rules) for cell in own]
-    doubted = []
-    for cell in sorted(cells, key=lambda cell: (cell.solution.fills(length), cell.solution.margin)):
-        if len(cells) == 1 or cell in together:
-            continue
-        alignment, alone = Alignment(cell, rules), cell.solution
-        if not alone.fills(length) or alignment.worst(alone, length) > 0.2:
-            doubted.append(cell)
-            if repair.across_staves:
-                aligned = Search(cell.items, rules, setting_of(cell, alignment)).solve()
-                aligned.cost -= rules.prices().misaligned * alignment.total(aligned)
-                if not alone.fills(length) or (aligned.fills(length) and rules.gives_way(alone.cost, aligned.cost)):
-                    cell.solution = aligned
+    across = rules.repairs.across_staves
+    apart = [cell for own in parts.values() if not (across and _settle_together(own, rules)) for cell in own]
+    apart.sort(key=lambda cell: (cell.solution.fills(column.ticks), cell.solution.margin, cell.staff))
+    doubted = [cell for cell in apart if len(cells) > 1 and _settle_in_line(cell, rules)]
     for cell in doubted:
-        cell.misalignment = Alignment(cell, rules).worst(cell.solution, length)
+        cell.misalignment = Alignment(cell, rules).worst(cell.solution, column.ticks)
     for cell in cells:
-        if cell.solution.fills(length) and any(p.ratio for p in cell.solution.placements):
-            tuplets.add(cell.homes[0])
-        elif sum(bool(item.node.beam) for item in cell.items) > 3:
-            tuplets.discard(cell.homes[0])
+        _follow_tuplets(cell, rules, tuplets)
+
+
+def _settle_by_length(cell: Cell, rules: Rules) -> None:
+    length = cell.column.ticks
+    if cell.solution.fills(length) and _is_plain(cell.solution, length):
+        # Its rivals were not held to the bar's length, which they would break.
+        cell.solution = replace(cell.solution, margin=cell.solution.margin + rules.prices.hole / 2)
+    elif rules.repairs.by_length:
+        cell.solution = Search(cell.items, rules, setting_of(cell)).solve()
+
+
+def _settle_in_line(cell: Cell, rules: Rules) -> bool:
+    """Whether the other staves gave a reason to decide it again."""
+    length, alignment, alone = cell.column.ticks, Alignment(cell, rules), cell.solution
+    if alone.fills(length) and alignment.worst(alone, length) <= rules.alignment.doubted_from:
+        return False
+    if rules.repairs.across_staves:
+        aligned = Search(cell.items, rules, setting_of(cell, alignment)).solve()
+        aligned.cost -= rules.prices.misaligned * alignment.total(aligned)
+        if not alone.fills(length) or (aligned.fills(length) and rules.gives_way(alone.cost, aligned.cost)):
+            cell.solution = aligned
+    return True
+
+
+def _follow_tuplets(cell: Cell, rules: Rules, tuplets: set[Home]) -> None:
+    if cell.solution.fills(cell.column.ticks) and any(p.ratio for p in cell.solution.placements):
+        tuplets.add(cell.homes[0])
+    elif sum(bool(item.node.beam) for item in cell.items) > rules.search_limits.plain_beams:
+        tuplets.discard(cell.homes[0])
 
 
 def _settle_together(cells: list[Cell], rules: Rules) -> bool:
     """Where a hand's staff does not add up, try voices that pass from one staff of the part to the other."""
-    length = int(cells[0].column.length * QUARTER)
+    length = cells[0].column.ticks
     if len(cells) != 2 or not _is_shared(cells[0]) or all(cell.solution.fills(length) for cell in cells):
         return False
     items = sorted((item for cell in cells for item in cell.items), key=lambda item: (item.node.x, item.node.y))

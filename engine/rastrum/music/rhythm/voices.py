@@ -1,68 +1,19 @@
 """One staff of one bar, decided as a whole (Rossant and Bloch 2005).
 
 A bounded search goes from left to right. It gives each chord or rest one of its readings, a voice and an onset, and
-pays the grammar's price for whatever is unusual. Times are whole ticks, which are much faster than fractions.
+pays the grammar's price for whatever is unusual.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import reduce
 from typing import Any, NamedTuple
 
 from rastrum.music.rules import Rules
-
-QUARTER = 128 * 9 * 5 * 7 * 11 * 13
-Ratio = tuple[int, int]  # actual and normal notes
-
-
-class Option(NamedTuple):
-    """One way to read a chord or rest."""
-
-    cost: float
-    manner: str  # plain, tremolo, grace, whole_bar or absent
-    value: int = 0
-    dots: int = 0
-
-    @property
-    def ticks(self) -> int:
-        if self.manner not in ("plain", "tremolo"):
-            return 0
-        return (2 * self.value - (self.value >> self.dots)) // (2 if self.manner == "tremolo" else 1)
-
-
-@dataclass(eq=False)
-class Item:
-    """A chord or a rest."""
-
-    node: Any
-    options: list[Option]  # cheapest first
-    notes: list[tuple[Any, Any]] = field(default_factory=list)  # each Note with the Home chosen for it
-    figures: dict[int, float] = field(default_factory=dict)  # the belief in each tuplet number beside it
-
-
-class Placement(NamedTuple):
-    item: Item
-    option: Option
-    onset: int
-    duration: int = 0
-    voice: int = 0
-    ratio: Ratio | None = None
-
-
-@dataclass
-class Solution:
-    cost: float = 0.0
-    placements: list[Placement] = field(default_factory=list)
-    margin: float = math.inf  # by which the next reading with other notes is dearer
-    length: int = 0
-    holes: list[tuple[int, int]] = field(default_factory=list)  # where nothing is printed in any voice
-    broken_tuplet: bool = False
-
-    def fills(self, length: int) -> bool:
-        return self.length in (0, length) and not self.holes and not self.broken_tuplet
+from rastrum.music.solutions import QUARTER, Item, Option, Placement, Ratio, Solution
 
 
 class _Voice(NamedTuple):
@@ -77,13 +28,17 @@ class _Voice(NamedTuple):
 _NEW_VOICE = _Voice(0, None)
 
 
+_Entry = tuple[float, int, int]  # the cost, voice and onset of one way for an item to come in
+_Path = tuple[Any, ...] | None  # the path before, then the fields of a placement
+
+
 class _State(NamedTuple):
     cost: float
     now: int
     voices: tuple[_Voice, ...]
     latest: Item | None
     notes: int  # a hash of the notes so far
-    path: Any  # the path before, then the fields of a placement
+    path: _Path
     margin: float
 
 
@@ -100,11 +55,15 @@ class Setting:
 
 class Search:
     def __init__(self, items: Sequence[Item], rules: Rules, setting: Setting) -> None:
-        self.items, self.rules, self.setting, self.price = items, rules, setting, rules.prices()
+        self.items, self.rules, self.setting, self.price = items, rules, setting, rules.prices
+        self._hole = self.price.hole_in_shared_staff if setting.shared else self.price.hole
         self._joins: dict[tuple[Item, Item], float] = {}
         self._steps: dict[tuple[Item, Item], tuple[float, float]] = {}
-        numbers = {number for item in items for number in item.figures} | ({3} if setting.length else set())
-        self.ratios: list[Ratio] = sorted({tuple(ratio) for number in numbers for ratio in rules.ratios(number)})
+        numbers = {number for item in items for number in item.figures} | (
+            {rules.unnumbered_tuplet} if setting.length else set()
+        )
+        self._named = {number: [(r.actual, r.normal) for r in rules.ratios(number)] for number in numbers}
+        self.ratios = sorted({ratio for ratios in self._named.values() for ratio in ratios})
         self.numbered = any(item.figures for item in items)
         self.beam_before: dict[Item, Item] = {}
         latest: dict[int, Item] = {}
@@ -121,7 +80,7 @@ class Search:
         hope = self.price.beyond_hope if self.setting.length else self.price.beyond_hope / 2
         for item in self.items:
             # States with the same future are merged. The loser is remembered only as a margin.
-            best: dict[Any, _State] = {}
+            best: dict[object, _State] = {}
             bound = math.inf
             for state in states:
                 if state.cost > bound + self.price.tuplet_number * bool(item.figures):
@@ -134,82 +93,91 @@ class Search:
         return _solution(reduce(_merged, [state._replace(cost=state.cost + self._closing(state)) for state in states]))
 
     def _successors(self, state: _State, item: Item, bound: float) -> Iterator[_State]:
-        length, price, margin = self.setting.length, self.price, state.margin
         entries = sorted(self._entries(state, item))
-        slack = price.tuplet_number if item.figures else 0
+        limit = bound + (self.price.tuplet_number if item.figures else 0)
         for option in item.options:
-            cost, ticks = state.cost + option.cost, option.ticks
-            if cost > bound + slack:
+            cost = state.cost + option.cost
+            if cost > limit:
                 break
-            if not ticks:
+            if not option.ticks:
                 notes = hash((state.notes, id(item))) if item.notes else state.notes
-                yield _State(
-                    cost, state.now, state.voices, state.latest, notes, (state.path, item, option, state.now), margin
-                )
+                yield state._replace(cost=cost, notes=notes, path=(state.path, item, option, state.now))
                 continue
-            for entry_cost, index, onset in entries:
-                if cost + entry_cost > bound + slack:
+            for entry in entries:
+                if cost + entry[0] > limit:
                     break
-                voice = state.voices[index] if index < len(state.voices) else _NEW_VOICE
-                if length and ticks != voice.ticks and voice.last and voice.last is self.beam_before.get(item):
-                    entry_cost += self.rules.uneven(self.room[voice.last], self.room[item], ticks > voice.ticks)
-                for tuplet_cost, ratio in self._tuplets(voice, item):
-                    total, duration, written = cost + entry_cost + tuplet_cost, ticks, 0
-                    if ratio:
-                        duration, written = ticks * ratio[1] // ratio[0], voice.written + ticks
-                        if _closes(written, ratio):
-                            off_the_beat = (onset + duration) % min(written * ratio[1] // ratio[0], QUARTER // 2)
-                            total += price.tuplet_off_the_beat * bool(off_the_beat)
-                            total += price.tuplet_of_one * (not voice.written and not voice.had_tuplet)
-                            written = 0
-                    elif length and ticks < QUARTER and not option.dots and onset % ticks:
-                        total += price.syncopation
-                    end = onset + duration
-                    if length and end > length:
-                        total += price.overfull if max(voice.end, onset) <= length else price.further_overfull
-                    if total <= bound:
-                        after = _Voice(end, item, ratio, written, voice.had_tuplet or bool(ratio), ticks)
-                        voices = (*state.voices[:index], after, *state.voices[index + 1 :])
-                        notes = hash((state.notes, onset, duration)) if item.notes else state.notes
-                        path = state.path, item, option, onset, duration, index, ratio
-                        yield _State(total, onset, voices, item, notes, path, margin)
+                yield from self._placed(state, item, option, entry, bound)
 
-    def _entries(self, state: _State, item: Item) -> Iterator[tuple[float, int, int]]:
-        """The cost, voice and onset of each way for an item to come in."""
-        setting, price, now = self.setting, self.price, state.now
+    def _placed(self, state: _State, item: Item, option: Option, entry: _Entry, bound: float) -> Iterator[_State]:
+        """One reading that comes in one way, under each ratio."""
+        (cost, index, onset), ticks, length = entry, option.ticks, self.setting.length
+        voice = state.voices[index] if index < len(state.voices) else _NEW_VOICE
+        if length and ticks != voice.ticks and voice.last and voice.last is self.beam_before.get(item):
+            cost += self.rules.uneven(self.room[voice.last], self.room[item], ticks > voice.ticks)
+        for tuplet_cost, ratio in self._tuplets(voice, item):
+            timing, duration, written = self._timing(voice, option, onset, ratio)
+            total = state.cost + option.cost + cost + tuplet_cost + timing
+            if total <= bound:
+                after = _Voice(onset + duration, item, ratio, written, voice.had_tuplet or bool(ratio), ticks)
+                voices = (*state.voices[:index], after, *state.voices[index + 1 :])
+                notes = hash((state.notes, onset, duration)) if item.notes else state.notes
+                path = state.path, item, option, onset, duration, index, ratio
+                yield _State(total, onset, voices, item, notes, path, state.margin)
+
+    def _timing(self, voice: _Voice, option: Option, onset: int, ratio: Ratio | None) -> tuple[float, int, int]:
+        """What its place in the bar costs, its duration, and the ticks so far of a tuplet that it leaves open."""
+        price, length = self.price, self.setting.length
+        cost, duration, written = 0.0, option.ticks, 0
+        if ratio:
+            duration, written = duration * ratio[1] // ratio[0], voice.written + duration
+            if _closes(written, ratio):
+                off_the_beat = (onset + duration) % min(written * ratio[1] // ratio[0], QUARTER // 2)
+                cost += price.tuplet_off_the_beat * bool(off_the_beat)
+                cost += price.tuplet_of_one * (not voice.written and not voice.had_tuplet)
+                written = 0
+        elif length and duration < QUARTER and not option.dots and onset % duration:
+            cost += price.syncopation
+        if length and onset + duration > length:
+            cost += price.overfull if max(voice.end, onset) <= length else price.further_overfull
+        return cost, duration, written
+
+    def _entries(self, state: _State, item: Item) -> Iterator[_Entry]:
+        setting, now = self.setting, state.now
         together, apart = self._step(state.latest, item) if state.latest else (0.0, 0.0)
         ends = [voice.end for voice in state.voices]
-        reached = max(ends, default=0)
-        elsewhere = {now, *ends, *(setting.onsets(item) if setting.onsets else ())}
-        before = self.beam_before.get(item)
-        for index in range(min(len(ends) + 1, price.voices)):
-            voice = state.voices[index] if index < len(ends) else None
-            if voice and voice.last:
-                joining = self._join(voice.last, item)
-            else:
-                alike = any(
-                    v.end > now and v.last and self.rules.stems_alike(v.last.node, item.node) for v in state.voices
-                )
-                joining = price.new_voice * bool(ends) + price.same_stems * alike
-            if before and not (voice and voice.last and (voice.last is before or not voice.last.notes)):
-                joining += price.broken_beam
-            end = voice.end if voice else 0
-            for onset in elsewhere:
-                if onset < now or onset < end or (voice and voice.written and onset > end + QUARTER):
-                    continue
-                cost = joining + (together if onset == now else apart)
-                if onset > reached:
-                    cost += price.hole_in_shared_staff if setting.shared else price.hole
-                elif onset > end:
-                    cost += price.late_entry
-                if onset > end and before:
-                    cost += price.broken_beam
-                for other, other_end in enumerate(ends):
-                    if now <= other_end < min(onset, reached) and (other != index or onset > end):
-                        cost += price.early_exit
-                if setting.misfit:
-                    cost += price.misaligned * setting.misfit(item, onset)
-                yield cost, index, onset
+        onsets = {now, *ends, *(setting.onsets(item) if setting.onsets else ())}
+        for index, voice in enumerate((*state.voices, _NEW_VOICE)[: self.price.voices]):
+            joining = self._joining(state, voice, item)
+            latest = voice.end + QUARTER if voice.written else math.inf
+            for onset in onsets:
+                if now <= onset <= latest and onset >= voice.end:
+                    cost = (
+                        joining + (together if onset == now else apart) + self._waiting(item, ends, index, now, onset)
+                    )
+                    if setting.misfit:
+                        cost += self.price.misaligned * setting.misfit(item, onset)
+                    yield cost, index, onset
+
+    def _joining(self, state: _State, voice: _Voice, item: Item) -> float:
+        price, before = self.price, self.beam_before.get(item)
+        if voice.last:
+            breaks_beam = before and voice.last is not before and voice.last.notes
+            return self._join(voice.last, item) + price.broken_beam * bool(breaks_beam)
+        sounding = [other.last for other in state.voices if other.end > state.now and other.last]
+        alike = any(self.rules.stems_alike(other.node, item.node) for other in sounding)
+        return price.new_voice * bool(state.voices) + price.same_stems * alike + price.broken_beam * bool(before)
+
+    def _waiting(self, item: Item, ends: list[int], index: int, now: int, onset: int) -> float:
+        """What the silences before an onset cost, in the item's own voice and in the others."""
+        price, reached, cost = self.price, max(ends, default=0), 0.0
+        late = onset > (ends[index] if index < len(ends) else 0)
+        if late:
+            cost += self._hole if onset > reached else price.late_entry
+            cost += price.broken_beam * (item in self.beam_before)
+        for other, end in enumerate(ends):
+            if now <= end < onset and end < reached and (other != index or late):
+                cost += price.early_exit
+        return cost
 
     def _tuplets(self, voice: _Voice, item: Item) -> list[tuple[float, Ratio | None]]:
         """The cost of each ratio that an item may stand under."""
@@ -224,36 +192,38 @@ class Search:
             opening += price.unbeamed_tuplet
         for ratio in self.ratios:
             change = price.tuplet_in_mid_beam * (mid_beam and voice.ratio != ratio)
-            change += price.rare_tuplet * (ratio[0] != 3 and voice.ratio != ratio)
+            change += price.rare_tuplet * (ratio[0] != self.rules.unnumbered_tuplet and voice.ratio != ratio)
             options.append((opening + change - price.number_at_start * self._reward(item, ratio), ratio))
         return options
 
     def _reward(self, item: Item, ratio: Ratio) -> float:
         if not item.figures:
             return 0.0
-        beliefs = [belief for number, belief in item.figures.items() if list(ratio) in self.rules.ratios(number)]
-        return float(self.price.tuplet_number * max(beliefs)) if beliefs else 0.0
+        beliefs = [belief for number, belief in item.figures.items() if ratio in self._named[number]]
+        return self.price.tuplet_number * max(beliefs) if beliefs else 0.0
 
     def _closing(self, state: _State) -> float:
         reached = max((voice.end for voice in state.voices), default=0)
         cost = sum(self.price.broken_tuplet for voice in state.voices if voice.written)
         cost += sum(self.price.early_exit for voice in state.voices if state.now <= voice.end < reached)
         if 0 < reached < (self.setting.length or 0):
-            cost += self.price.hole_in_shared_staff if self.setting.shared else self.price.hole
+            cost += self._hole
         return float(cost)
 
     def _step(self, earlier: Item, item: Item) -> tuple[float, float]:
         if (earlier, item) not in self._steps:
+            limits = self.rules.search_limits
             may, must = (
                 self.rules.may_share_step(earlier.node, item.node),
                 self.rules.share_step(earlier.node, item.node),
             )
-            self._steps[earlier, item] = -math.log(may + 1e-4), -math.log(1.002 - must)
+            self._steps[earlier, item] = -math.log(may + limits.never), -math.log(1 + limits.always - must)
         return self._steps[earlier, item]
 
     def _join(self, last: Item, item: Item) -> float:
         if (last, item) not in self._joins:
-            self._joins[last, item] = -math.log(self.rules.continues_voice(last.node, item.node) + 1e-4)
+            degree = self.rules.continues_voice(last.node, item.node)
+            self._joins[last, item] = -math.log(degree + self.rules.search_limits.never)
         return self._joins[last, item]
 
 

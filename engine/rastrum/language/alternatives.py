@@ -1,0 +1,66 @@
+"""Weighted alternatives. They are a list of pairs of a value and its weight, so that a parse stays plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+Pairs = Sequence[Sequence[Any]]
+
+
+def _pooled(options: Pairs) -> dict[Any, float]:
+    pooled: dict[Any, float] = {}
+    for value, weight in options:
+        pooled[value] = pooled.get(value, 0) + weight
+    return pooled
+
+
+def ranked(options: Pairs) -> list[list[Any]]:
+    """Best first, with equal values pooled and the weights scaled to a sum of 1."""
+    pooled = _pooled(options)
+    total = sum(pooled.values()) or 1
+    return [[value, weight / total] for value, weight in sorted(pooled.items(), key=lambda p: -p[1]) if weight > 0]
+
+
+def best(options: Sequence[tuple[Value, float]]) -> Value:
+    """Of equal ones, the first."""
+    if len(options) == 1:
+        return options[0][0]
+    pooled: dict[Value, float] = _pooled(options)
+    return max(pooled, key=pooled.__getitem__)
+
+
+def weight_of(options: Pairs, value: Any) -> float:
+    return sum(weight for option, weight in options if option == value)
+
+
+def likelier_than(options: Pairs, least: float) -> Pairs:
+    return [option for option in options if option[1] > least]
+
+
+def tempered(options: Pairs, power: float) -> Pairs:
+    return [[value, max(weight, 0.0) ** min(power, 50)] for value, weight in options]
+
+
+def weighted(items: Sequence[Any]) -> Pairs:
+    """What `weigh` runs over. An item that is no pair has the weight 1."""
+    return [item if type(item) in (list, tuple) and len(item) == 2 else (item, 1) for item in items]
+
+
+def _of_a_list(name: str, answer: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda thing: answer(thing) if type(thing) in (list, tuple, str) else getattr(thing, name)
+
+
+# What a list answers after a full stop. Anything else is asked for its field of that name.
+VIEWS = {
+    name: _of_a_list(name, answer)
+    for name, answer in {
+        "first": lambda items: items[0] if items else None,
+        "last": lambda items: items[-1] if items else None,
+        "best": lambda options: best(options) if options else None,
+        "certainty": lambda options: max(_pooled(options).values(), default=0),
+        "total": lambda options: sum(weight for _, weight in options),
+        "values": lambda options: [value for value, _ in options],
+    }.items()
+}

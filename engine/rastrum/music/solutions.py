@@ -1,0 +1,59 @@
+"""A staff's chords and rests with their readings, and a bar as it was decided. Times are whole ticks, for speed."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rastrum.music import nodes
+
+QUARTER = 128 * 9 * 5 * 7 * 11 * 13
+Ratio = tuple[int, int]  # actual and normal notes
+
+
+class Option(NamedTuple):
+    """One way to read a chord or rest."""
+
+    cost: float
+    manner: str  # plain, tremolo, grace, whole_bar or absent
+    value: int = 0
+    dots: int = 0
+
+    @property
+    def ticks(self) -> int:
+        if self.manner not in ("plain", "tremolo"):
+            return 0
+        return (2 * self.value - (self.value >> self.dots)) // (2 if self.manner == "tremolo" else 1)
+
+
+@dataclass(eq=False)
+class Item:
+    """A chord or a rest."""
+
+    node: nodes.Event
+    options: list[Option]  # cheapest first
+    notes: list[tuple[nodes.Note, nodes.Home]] = field(default_factory=list)  # each with its chosen home
+    figures: dict[int, float] = field(default_factory=dict)  # the belief in each tuplet number beside it
+
+
+class Placement(NamedTuple):
+    item: Item
+    option: Option
+    onset: int
+    duration: int = 0
+    voice: int = 0
+    ratio: Ratio | None = None
+
+
+@dataclass
+class Solution:
+    cost: float = 0.0
+    placements: list[Placement] = field(default_factory=list)
+    margin: float = math.inf  # by which the next reading with other notes is dearer
+    length: int = 0
+    holes: list[tuple[int, int]] = field(default_factory=list)  # where nothing is printed in any voice
+    broken_tuplet: bool = False
+
+    def fills(self, length: int) -> bool:
+        return self.length in (0, length) and not self.holes and not self.broken_tuplet
