@@ -49,7 +49,8 @@ def test_a_doubt_of_ninety_loads_with_a_warning():
 
 def test_a_dialect_that_fits_gets_the_rules_of_today_and_its_names_stay_its_own():
     grammar = dialect(
-        "define frame = 1\ndefine indices(a) = 2\nreplace position left_of(h) = x h.left - 2 .. h.left, y h.y .. h.y ~ 1\n"
+        "define frame = 1\ndefine indices(a) = 2\n"
+        "replace position left_of(h) = x h.left - 2 .. h.left, y h.y .. h.y ~ 1\n"
         'mark(music) |= every:symbol(coda), chord:pick(music.chords), look dynamic -> mark_on("coda", chord)\n'
         "replace define ratios(number) = [[3, 2]]"
     )

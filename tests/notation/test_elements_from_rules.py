@@ -63,7 +63,8 @@ def test_a_dashed_bar_line(read):
 
 def test_an_element_of_one_note_and_a_name_that_is_neither_sign_nor_path():
     page = engrave("verovio", [TUNE])[0]
-    rule = 'format 2\nimport music\nmark(music) |= chord:pick(music.chords) as red, check chord.way == no_stem\n -> mark_on("{}", chord)'
+    rule = "format 2\nimport music\nmark(music) |= chord:pick(music.chords) as red, check chord.way == no_stem"
+    rule += ' -> mark_on("{}", chord)'
     red = written(page, rule.format("note/@color") + ' with (text: "#FF0000", note: chord.notes.first.id)')
     assert red.xpath("//note[@color='#FF0000']/type/text()") == ["whole"]
     with pytest.raises(GrammarError, match="marks 'stacato', which is no sign; did you mean 'staccato'"):
