@@ -21,7 +21,7 @@ _NAMES = {code: name for name, code in CODE_POINTS.items()} | {
     **{0xE220 + n: f"tremolo_{n + 1}" for n in range(3)},
 }
 _FLIPPED = {0xE4A1, 0xE4A3, 0xE4A5, 0xE4A7, 0xE4A9, 0xE4AB, 0xE4AD, 0xE4C1}
-_ON_ORIGIN = ("head", "clef", "flat", "natural", "sharp", "double", "time")
+_ON_ORIGIN = ("head", "notehead", "clef", "flat", "natural", "sharp", "double", "time")
 _LAYERS = {
     **{"staff": "staff", "ledgerLines": "ledger", "barLine": "bar", "system": "bar", "hairpin": "wedge"},
     **dict.fromkeys(("voltaBracket", "octave", "pedal", "tupletBracket", "bracketSpan"), "line"),
@@ -83,12 +83,15 @@ class _Reader:
             elif child.tag in ("path", "polyline", "polygon", "rect", "ellipse"):
                 self.figure(child, group)
         if kind in ("note", "chord"):
-            for head in self.heads[first_head:]:
-                for _, tip, _ in self.stems[first_stem:]:
-                    head.traits |= tip.traits & {"up", "down"}
-                    tip.scale = head.scale
-                if group.find("g[@class='dots']/ellipse") is not None:
-                    head.traits.add("dotted")
+            self.chord(group, self.heads[first_head:], [tip for _, tip, _ in self.stems[first_stem:]])
+
+    def chord(self, group: Any, heads: list[Sign], tips: list[Sign]) -> None:
+        for head in heads:
+            for tip in tips:
+                head.traits |= tip.traits & {"up", "down"}
+                tip.scale = head.scale
+            if group.find("g[@class='dots']/ellipse") is not None:
+                head.traits.add("dotted")
 
     def arpeggio(self, group: Any) -> None:
         if (count := len(group.findall("use"))) and (turn := group.get("transform")):
@@ -146,9 +149,12 @@ class _Reader:
                 self.sheet.signs.append(Sign("dot", _number(element, "cx"), _number(element, "cy")))
         elif element.tag == "rect":
             self.rectangle(kind, *(_number(element, name) for name in ("x", "y", "width", "height")))
-        elif len(points := _points(element.get("d") or element.get("points") or "")) < 2:
-            return
-        elif element.tag == "polygon":
+        elif len(points := _points(element.get("d") or element.get("points") or "")) > 1:
+            self.path(element, group, points)
+
+    def path(self, element: Any, group: Any, points: Points) -> None:
+        kind = _kind(group)
+        if element.tag == "polygon":
             if kind in ("beam", "beamSpan", "fTrem") and len(points) == 4:
                 ends = np.array([(points[0] + points[3]) / 2, (points[1] + points[2]) / 2])
                 self.line("beam", ends[np.argsort(ends[:, 0])], abs(points[0, 1] - points[3, 1]))

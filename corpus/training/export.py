@@ -1,10 +1,11 @@
-"""Turn a checkpoint into the shipped weights: python -m corpus.training.export CHECKPOINT WEIGHTS.onnx."""
+"""The network as ONNX weights, and with eight bits: python -m corpus.training.export WEIGHTS OUT TILES..."""
 
 from __future__ import annotations
 
 import argparse
 import io
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from torch.nn import functional
 
 from corpus.training.labels import CLASSES, FAMILIES, FAMILY_OF, LAYERS, SPACE, STRIDE, TRAITS
 from corpus.training.network import Network
+from corpus.training.shards import read_shard, shards_in
 
 _FAINTEST = -2.6  # the logit of the weakest centre that is kept
 
@@ -27,22 +29,20 @@ class _Reader(nn.Module):
     def __init__(self, network: Network) -> None:
         super().__init__()
         self.network = network
+        # Two dots in a row may lie in neighbouring cells, so a strong dot needs no peak of its own.
+        self.strong = torch.tensor([-0.4 if "dot" in family else 99.0 for family in FAMILIES])
 
     def forward(self, ink: Tensor) -> tuple[Tensor, ...]:
         maps = self.network(ink)
         heat = self.network.centres(maps[0])
         highest = functional.max_pool2d(heat.permute(0, 3, 1, 2), 3, 1, 1).permute(0, 2, 3, 1)
-        # Two dots in a row may lie in neighbouring cells, so a strong dot needs no peak of its own.
-        strong = torch.tensor([-0.4 if "dot" in family else 99.0 for family in FAMILIES])
-        peaks = ((heat >= highest) & (heat > _FAINTEST)) | (heat > strong)
+        peaks = ((heat >= highest) & (heat > _FAINTEST)) | (heat > self.strong)
         cells = peaks.nonzero()
         classes, traits, geometry = self.network.describe(maps, cells)
         return cells, heat[peaks].sigmoid(), classes, traits.sigmoid(), geometry, self.network.layers(maps[0])
 
 
-def export(checkpoint: Path, weights: Path) -> None:
-    network = Network()
-    network.load_state_dict(torch.load(checkpoint)["average"])
+def export(network: Network, weights: Path) -> None:
     buffer = io.BytesIO()
     torch.onnx.export(
         _Reader(network).eval(),
@@ -59,28 +59,30 @@ def export(checkpoint: Path, weights: Path) -> None:
     onnx.helper.set_model_props(
         model, {"rastrum": json.dumps({"format": 1, "space": SPACE, "stride": STRIDE, **labels})}
     )
-    onnx.save(model, weights)
+    draft = weights.with_suffix(".draft")
+    draft.write_bytes(model.SerializeToString())
+    draft.replace(weights)
 
 
 class _Tiles:
     """Some tiles of each shard, from which the quantiser learns the range of each layer."""
 
-    def __init__(self, folder: Path) -> None:
-        shards = sorted(folder.glob("*.npz"))[-8:]
-        self._inks = (ink for path in shards for ink in np.load(path)["ink"][::40])
+    def __init__(self, folders: Sequence[Path]) -> None:
+        shards = [path for folder in folders for path in shards_in(folder)[-4:]]
+        self._inks = (tile.ink for path in shards for tile in read_shard(path)[::40])
 
     def get_next(self) -> dict[str, Any] | None:
         ink = next(self._inks, None)
         return None if ink is None else {"ink": ink[None, None].astype(np.float32) / 255}
 
 
-def quantise(weights: Path, tiles: Path) -> None:
+def quantise(weights: Path, out: Path, tiles: Sequence[Path]) -> None:
     """Eight-bit convolutions run in under half the time. Seven-bit weights cannot overflow on older processors."""
     nodes = onnx.load(weights).graph.node
     trunk = nodes[: max(index for index, node in enumerate(nodes) if node.op_type == "Conv") + 2]
     quantization.quantize_static(
         weights,
-        weights,
+        out,
         _Tiles(tiles),
         nodes_to_quantize=[node.name for node in trunk if node.op_type in ("Conv", "Relu", "Add", "Resize")],
         per_channel=True,
@@ -92,13 +94,11 @@ def quantise(weights: Path, tiles: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("checkpoint", type=Path)
-    parser.add_argument("weights", type=Path)
-    parser.add_argument("--quantise", type=Path, metavar="TILES", help="make it faster, calibrated on these tiles")
+    parser.add_argument("weights", type=Path, help="as training wrote them")
+    parser.add_argument("out", type=Path)
+    parser.add_argument("tiles", type=Path, nargs="+", help="folders of tiles to calibrate on")
     args = parser.parse_args()
-    export(args.checkpoint, args.weights)
-    if args.quantise:
-        quantise(args.weights, args.quantise)
+    quantise(args.weights, args.out, args.tiles)
 
 
 if __name__ == "__main__":

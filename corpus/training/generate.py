@@ -13,14 +13,16 @@ import verovio
 from corpus.compose import compose
 from corpus.training.copyist import Copyist
 from corpus.training.engraving import read_svg
+from corpus.training.everyday import modernise
 from corpus.training.glyphs import VEROVIO_FONTS, Fonts
+from corpus.training.labels import ODD_HEADS, ODD_SIGNS
 from corpus.training.manuscript import rewrite
-from corpus.training.marks import Sheet
+from corpus.training.marks import Sheet, Sign
+from corpus.training.shards import TILES_A_SHARD, write_shard
 from corpus.training.tile import SIZE, Press, Tile
 from corpus.training.variation import vary
 from corpus.training.wear import wear
 
-TILES_A_SHARD = 400
 _TILES_A_SHEET = 24
 
 
@@ -53,15 +55,20 @@ def sheets(scores: list[Path], rng: Random, hand: float) -> Iterator[tuple[Sheet
             sheet = read_svg(toolkit.renderToSVG(page), font)
             if sheet.signs and sheet.staves:
                 vary(sheet, rng)
-                if penned:
-                    rewrite(sheet, rng)
+                (rewrite if penned else modernise)(sheet, rng)
                 yield sheet, penned
+
+
+def _rarity(sign: Sign) -> float:
+    if sign.name.startswith("time") or sign.name in ODD_SIGNS:
+        return 8
+    return 4 if sign.name.startswith("clef") or "tuplet" in sign.traits else 2 if sign.name in ODD_HEADS else 1
 
 
 def tiles(scores: list[Path], fonts: Fonts, rng: Random, hand: float) -> Iterator[Tile]:
     back = np.zeros((SIZE, SIZE), np.uint8)
     for sheet, penned in sheets(scores, rng, hand):
-        weights = [8 if s.name.startswith("time") else 3 if s.name.startswith("clef") else 1 for s in sheet.signs]
+        weights = [_rarity(sign) for sign in sheet.signs]
         for sign in rng.choices(
             sheet.signs, None if penned else weights, k=min(_TILES_A_SHEET, 1 + len(weights) // 22)
         ):
@@ -75,7 +82,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
     parser.add_argument("--scores", type=Path, help="a folder of .mxl scores to engrave besides random ones")
-    parser.add_argument("--fonts", type=Path, help="a folder of further music fonts (SMuFL or Emmentaler)")
+    parser.add_argument("--fonts", type=Path, help="a folder of further fonts: SMuFL, Emmentaler or text")
     parser.add_argument("--shards", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--hand", type=float, default=0.08, help="the share of tiles that imitate handwriting")
@@ -84,17 +91,7 @@ def main() -> None:
     scores = sorted(args.scores.rglob("*.mxl")) if args.scores else []
     source = tiles(scores, Fonts(args.fonts), Random(args.seed), args.hand)
     for number in range(args.shards):
-        batch = [next(source) for _ in range(TILES_A_SHARD)]
-        draft = args.out / f"{args.seed}-{number}.draft"
-        with draft.open("wb") as file:
-            np.savez(
-                file,
-                ink=np.stack([tile.ink for tile in batch]),
-                layers=np.stack([tile.layers for tile in batch]),
-                symbols=np.concatenate([tile.symbols for tile in batch]),
-                counts=np.array([len(tile.symbols) for tile in batch]),
-            )
-        draft.rename(draft.with_suffix(".npz"))
+        write_shard(args.out / f"{args.seed}-{number}.npz", [next(source) for _ in range(TILES_A_SHARD)])
 
 
 if __name__ == "__main__":

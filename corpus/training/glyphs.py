@@ -13,7 +13,8 @@ from fontTools.ttLib import TTFont
 from lxml import etree
 from numpy.typing import NDArray
 
-from corpus.training.labels import CODE_POINTS, RESTS, UNKNOWN_CODE_POINTS
+from corpus.training.labels import CODE_POINTS, OLD_CLEFS, RESTS, UNKNOWN_CODE_POINTS
+from rastrum.authoring.fonts import text_font
 
 Points = NDArray[np.float64]
 Outline = list[Points]
@@ -35,6 +36,10 @@ _EMMENTALER = {
     **{name: f"scripts.u{name}" for name in ("marcato", "fermata", "staccatissimo")},
     **{"accent": "scripts.sforzato", "short_trill": "scripts.prall"},
     **{"square_clef": "clefs.varC", "z_rest": "rests.2z", "seven_rest": "rests.2classical"},
+    **{"noteheadXBlack": "noteheads.s2cross", "noteheadCircleX": "noteheads.s2xcircle"},
+    **{"noteheadDiamondBlack": "noteheads.s2harmonic", "noteheadDiamondHalf": "noteheads.s0harmonic"},
+    **{"noteheadSlashHorizontalEnds": "noteheads.s2slash", "noteheadSlashWhiteHalf": "noteheads.s1slash"},
+    "6stringTabClef": "clefs.tab",
 }
 
 
@@ -77,8 +82,7 @@ def verovio_outline(font: str, code_point: int) -> Outline:
     return pen.outline(1000)
 
 
-def _file_outlines(path: Path) -> dict[str, Outline]:
-    font = TTFont(path)
+def _file_outlines(font: TTFont) -> dict[str, Outline]:
     glyph_set, names = font.getGlyphSet(), font.getBestCmap()
     wanted = _EMMENTALER if "clefs.G" in glyph_set else {n: names.get(c, "") for n, c in CODE_POINTS.items()}
     outlines = {}
@@ -91,11 +95,19 @@ def _file_outlines(path: Path) -> dict[str, Outline]:
 
 
 class Fonts:
-    """Every font's outline of every sign, by the sign's name and then the font's."""
+    """Every music font's outline of every sign, by the sign's name and then the font's, and the files of text fonts."""
 
     def __init__(self, folder: Path | None = None) -> None:
         fonts = {f: {n: verovio_outline(f, c) for n, c in CODE_POINTS.items()} for f in VEROVIO_FONTS}
-        fonts |= {path.stem: _file_outlines(path) for path in sorted(folder.glob("*.[ot]tf") if folder else [])}
+        self.upright: list[str] = []
+        self.italic: list[str] = []
+        own = [text_font(style) for style in ("", "Italic", "Bol", "BolIta")]
+        for path in own + sorted(folder.glob("*.[ot]tf") if folder else []):
+            with TTFont(path) as file:
+                if "clefs.G" in file.getGlyphOrder() or CODE_POINTS["clef_g"] in file.getBestCmap():
+                    fonts[path.stem] = _file_outlines(file)
+                else:
+                    (self.italic if file["post"].italicAngle else self.upright).append(str(path))
         self.hand = [name for name in fonts if any(hand in name for hand in HAND_FONTS)]
         self.printed = [name for name in fonts if name not in self.hand]
         self.signs: dict[str, dict[str, Outline]] = {}
@@ -103,4 +115,5 @@ class Fonts:
             for name, outline in outlines.items():
                 if outline:
                     self.signs.setdefault(name, {})[font] = outline
+        self.old_clefs = {name: [verovio_outline("Bravura", c) for c in codes] for name, codes in OLD_CLEFS.items()}
         self.unknown = [o for code in UNKNOWN_CODE_POINTS if (o := verovio_outline("Bravura", code))]

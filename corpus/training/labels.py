@@ -4,13 +4,25 @@ SPACE = 10  # pixels a staff space, as the network sees a page
 STRIDE = 4  # pixels an output cell
 
 LAYERS = ("staff", "ledger", "stem", "bar", "beam", "curve", "wedge", "line", "brace", "bracket", "text")
-TRAITS = ("on_line", "small", "above", "below", "up", "down", "dotted", "in_key", "slashed", "tuplet")
+# Two more bits of an image of layers say where a real scan's labels are not known.
+LAYERS_UNKNOWN, SIGNS_UNKNOWN = 1 << 14, 1 << 15
+TRAITS = ("on_line", "small", "above", "below", "up", "down", "dotted", "in_key", "slashed", "tuplet", "shaped")
 DYNAMICS = ("p", "pp", "ppp", "f", "ff", "fff", "mp", "mf", "sf", "sfz", "fz", "fp", "rf", "rfz", "sfp")
 RESTS = ("breve", "whole", "half", "quarter", "8th", "16th", "32nd", "64th")
 
+# These bear their SMuFL names. They count as `unknown` until a vocabulary has a sign with that glyph.
+ODD_HEADS = {
+    **{"noteheadXBlack": 0xE0A9, "noteheadCircleX": 0xE0B3, "noteheadDiamondBlack": 0xE0DB},
+    **{"noteheadDiamondHalf": 0xE0D9, "noteheadSlashHorizontalEnds": 0xE101, "noteheadSlashWhiteHalf": 0xE103},
+}
+ODD_SIGNS = {
+    **{"repeat2Bars": 0xE501, "6stringTabClef": 0xE06D, "fretboard6String": 0xE856, "quindicesima": 0xE514},
+    **{"metNoteHalfUp": 0xECA3, "metNoteQuarterUp": 0xECA5, "metNote8thUp": 0xECA7},
+}
+
 # Signs of one family never share a centre, so each family needs one map of centres.
 FAMILIES = (
-    ("head_black", "head_half", "head_whole", "head_breve"),
+    ("head_black", "head_half", "head_whole", "head_breve", *ODD_HEADS),
     ("tip_bare", *(f"{kind}_{count}" for kind in ("tip_beams", "flag") for count in (1, 2, 3, 4))),
     ("dot", "staccato", "repeat_dot"),
     (
@@ -23,7 +35,7 @@ FAMILIES = (
         *(f"dynamic_{name}" for name in DYNAMICS),
         *("accent", "tenuto", "marcato", "staccatissimo", "fermata", "trill", "turn", "mordent", "short_trill"),
         *("tremolo_1", "tremolo_2", "tremolo_3", "arpeggio", "pedal_down", "pedal_up", "segno", "coda"),
-        *("ottava", "up_bow", "down_bow", "hyphen", "unknown"),
+        *("ottava", "up_bow", "down_bow", "hyphen", "unknown", *ODD_SIGNS),
     ),
 )
 CLASSES = tuple(name for family in FAMILIES for name in family)
@@ -43,12 +55,14 @@ CODE_POINTS = {
     **{"fermata": 0xE4C0, "trill": 0xE566, "turn": 0xE567, "short_trill": 0xE56C, "mordent": 0xE56D},
     **{"pedal_down": 0xE650, "pedal_up": 0xE655, "segno": 0xE047, "coda": 0xE048, "ottava": 0xE511},
     **{"down_bow": 0xE610, "up_bow": 0xE612, "repeat_dot": 0xE044},
+    **ODD_HEADS,
+    **ODD_SIGNS,
 }
+OLD_CLEFS = {"clef_f": (0xF406, 0xF407), "clef_c": (0xF408, 0xF4BF)}  # among Bravura's own additions to SMuFL
 
 # Accidentals (E260 to E49F) are absent on purpose: quarter-tone and makam signs stay out of all training.
 UNKNOWN_CODE_POINTS = (
-    *(0xE0A7, 0xE0A9, 0xE0B3, 0xE0BB, 0xE0BE, 0xE0D9, 0xE0DB, 0xE0DD, 0xE0B8, 0xE101),
-    *(0xE06D, 0xE4CE, 0xE4D1, 0xE4C4, 0xE4C6, 0xE5E5, 0xE614, 0xE630, 0xE631, 0xE624, 0xE661, 0xE664),
+    *(0xE4CE, 0xE4D1, 0xE4C4, 0xE4C6, 0xE5E5, 0xE614, 0xE630, 0xE631, 0xE624, 0xE661, 0xE664),
     *range(0xE5D0, 0xE5DF),
     *range(0xE680, 0xE686),
     *range(0xE770, 0xE7A0),

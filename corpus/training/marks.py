@@ -27,6 +27,7 @@ class Stroke:
     layer: str
     points: Points
     width: float = 0
+    gaps: list[tuple[float, float]] = field(default_factory=list)  # from x to x, a level line is labelled but not inked
 
 
 @dataclass

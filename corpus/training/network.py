@@ -14,8 +14,8 @@ GEOMETRY = 6  # the centre within its cell, then the distances to the box's four
 
 def _convolution(inputs: int, outputs: int, size: int = 3, stride: int = 1, dilation: int = 1) -> nn.Sequential:
     padding = dilation * ((size - 1) // 2)
-    layer = nn.Conv2d(inputs, outputs, size, stride, padding, dilation, bias=False)
-    return nn.Sequential(layer, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
+    # With no batch norm, the shipped weights are all that there is to the network.
+    return nn.Sequential(nn.Conv2d(inputs, outputs, size, stride, padding, dilation), nn.ReLU(inplace=True))
 
 
 class _Residual(nn.Module):

@@ -114,3 +114,37 @@ def straight_flag(count: int, up: bool, rng: Random) -> list[Outline]:
 def wedge(rng: Random) -> list[Outline]:
     top, foot, high = rng.uniform(0.1, 0.22), rng.uniform(0.02, 0.1), rng.uniform(0.65, 1.1)
     return [[np.array([(-top, 0), (top, 0), (foot, high), (-foot, high)])]]
+
+
+def shape_note(hollow: bool, rng: Random) -> list[Outline]:
+    """A triangle, square, bowl or cone, as hymn books print for the degrees of the scale."""
+    arc = np.linspace(0, np.pi, 9)
+    bowl, cone = (np.stack([np.cos(arc), rise * np.sin(arc) + y], 1) for rise, y in ((2, -1), (-0.7, -0.3)))
+    corners = (
+        [(-1, 1), (1, 1), (0, -1)],
+        [(-1, -1), (1, -1), (1, 1), (-1, 1)],
+        [(-1, -1), (1, -1), (1, 1)],
+        [(-1, -1), (1, 1), (-1, 1)],
+    )
+    outer = rng.choice([*(np.array(points, float) for points in corners), bowl, np.vstack([cone, (0, 1)])])
+    middle = (outer.mean(0) + (outer.min(0) + outer.max(0)) / 2 * (len(outer) > 4)) / (1 + (len(outer) > 4))
+    return [[outer, middle + (outer - middle) * (rng.uniform(0.7, 0.85), rng.uniform(0.5, 0.7))] if hollow else [outer]]
+
+
+def chord_frame(rng: Random) -> list[Outline]:
+    """Strings and frets, with dots for the fingers, and rings and crosses above."""
+    u = rng.uniform
+    strings, frets, across, pen = rng.choice([6, 6, 6, 4]), rng.choice([4, 4, 5]), u(0.55, 1), u(0.07, 0.13)
+    down, wide, radius = across * u(1, 1.5), across * (strings - 1), across * u(0.28, 0.42)
+    shape = [stroke(0, 0, wide, 0, width=rng.choice([pen, 0.3]))]
+    shape += [stroke(0, down * n, wide, down * n, width=pen) for n in range(1, frets + 1)]
+    for x in np.arange(strings) * across:
+        shape.append(stroke(x, 0, x, down * frets, width=pen))
+        kind, y = rng.random(), -radius - 0.3
+        if kind < 0.6:
+            shape.append([ellipse(x, down * (rng.randrange(frets) + 0.5), radius, radius)])
+        elif kind < 0.8:
+            shape.append([ellipse(x, y, radius, radius), ellipse(x, y, radius - pen, radius - pen)])
+        elif kind < 0.95:
+            shape += [stroke(x - radius, y - r, x + radius, y + r, width=pen) for r in (radius, -radius)]
+    return shape

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cache
-from pathlib import Path
 from random import Random
 
 import cv2
@@ -12,24 +11,17 @@ from PIL import Image, ImageDraw, ImageFont
 
 from corpus.training import plates
 from corpus.training.glyphs import Fonts, Outline, bounds
+from corpus.training.labels import ODD_HEADS
 from corpus.training.marks import Sign
 
 Shape = list[Outline]
-_TEXT_FAMILIES = ("C059", "P052", "NimbusRoman", "OldStandard", "Bookman", "LiberationSerif", "DejaVuSerif", "Garamond")
 _HOOKS = {"rest_quarter": 1, "rest_8th": 1, "rest_16th": 2, "rest_32nd": 3}
 _ON_ORIGIN = ("clef", "flat", "natural", "sharp", "double")
 
 
 @cache
-def text_fonts(italic: bool) -> list[str]:
-    paths = sorted(str(p) for p in Path("/usr/share/fonts").rglob("*.[ot]tf"))
-    wanted = [p for p in paths if any(name in p for name in (*_TEXT_FAMILIES, "LiberationSans-")) and "Init" not in p]
-    return [p for p in wanted if ("Ital" in p) == italic] or [""]
-
-
-@cache
 def text_font(path: str, size: int) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(path, size) if path else ImageFont.load_default(size)  # type: ignore[return-value]
+    return ImageFont.truetype(path, size)
 
 
 @cache
@@ -59,26 +51,20 @@ class Punches:
         self.fonts, self.rng, self.hand = fonts, rng, hand
         self.font = rng.choice(fonts.hand if hand else fonts.printed)
         self.old = rng.choice([0, 0.1, 0.3, 0.7])
-        self.upright, self.italic = rng.choice(text_fonts(False)), rng.choice(text_fonts(True))
+        self.upright, self.italic = rng.choice(fonts.upright), rng.choice(fonts.italic)
         self.head_height = rng.uniform(0.95, 1.18 + 0.15 * self.old)
         self.large_rings, self.sevens = (rng.random() < 0.5 * self.old for _ in range(2))
         self.slant = rng.uniform(0.2, 0.6), rng.uniform(0.3, 0.6), rng.uniform(0.6, 0.85), rng.uniform(1.0, 1.9)
+        self.slash_height = rng.uniform(1.7, 2.2)
         self._cut: dict[str, Shape] = {}
 
     def shape(self, sign: Sign) -> Shape:
         """The sign's shape about its own x and y."""
+        if shape := self._made_to_measure(sign):
+            return shape
         name = sign.name
         if name.startswith("flag"):
             name += "_up" if "up" in sign.traits else "_down"
-        elif name == "unknown":
-            return self._centred(_fitted([self.rng.choice(self.fonts.unknown)], None, self.rng.uniform(1, 2.4)), name)
-        elif name == "arpeggio":
-            y = np.linspace(-0.5, 0.5, int(sign.scale * 8) + 1) * sign.scale
-            return [[plates.ribbon(np.stack([0.2 * np.sin(y * 6.3), y], 1), 0.2 + 0.1 * np.cos(y * 6.3))]]
-        elif name == "rest_multi":
-            half = sign.width / 2
-            ends = [plates.stroke(x, -1, x, 1, width=0.13) for x in (-half, half)]
-            return [plates.stroke(-half, 0, half, 0, width=self.rng.uniform(0.5, 1)), *ends]
         elif "tuplet" in sign.traits:
             name += "_tuplet"
         if name not in self._cut or self.hand:
@@ -88,7 +74,34 @@ class Punches:
             width = sign.width / sign.scale * 1.02
             swollen = 1.28 if self.large_rings and name != "head_black" else 1
             shape = _fitted(shape, width * (1 if name == "head_whole" else swollen**0.6), self.head_height * swollen)
+        elif name in ODD_HEADS:  # it must reach the stem that was laid out for an oval
+            shape = _fitted(shape, sign.width / sign.scale, self.slash_height if "Slash" in name else self.head_height)
         return moved(shape, (sign.scale, -sign.scale if sign.flipped else sign.scale))
+
+    def _made_to_measure(self, sign: Sign) -> Shape | None:
+        """Signs that are cut afresh each time."""
+        name, rng = sign.name, self.rng
+        if name == "unknown":
+            return self._centred(_fitted([rng.choice(self.fonts.unknown)], None, rng.uniform(1, 2.4)), name)
+        if name == "arpeggio":
+            y = np.linspace(-0.5, 0.5, int(sign.scale * 8) + 1) * sign.scale
+            swell = rng.choice([0.1, rng.uniform(0.15, 0.26)])  # on old plates, a string of beads
+            return [[plates.ribbon(np.stack([0.2 * np.sin(y * 6.3), y], 1), 0.1 + swell * (1 + np.cos(y * 6.3)))]]
+        if name == "rest_multi":
+            half = sign.width / 2
+            ends = [plates.stroke(x, -1, x, 1, width=0.13) for x in (-half, half)]
+            return [plates.stroke(-half, 0, half, 0, width=rng.uniform(0.5, 1)), *ends]
+        if name == "fretboard6String":
+            return self._centred(plates.chord_frame(rng), name)
+        if "shaped" in sign.traits:
+            return _fitted(plates.shape_note(name != "head_black", rng), sign.width, self.head_height * sign.scale)
+        return None
+
+    def inline(self, name: str, height: float) -> Shape:
+        """A sign that is set among letters, with its lower left corner at the origin."""
+        shape = _fitted(self._from_font(name), None, height)
+        left, _, _, bottom = extent(shape)
+        return moved(shape, shift=(-left, -bottom))
 
     def _centred(self, shape: Shape, name: str) -> Shape:
         left, top, right, bottom = extent(shape)
@@ -106,7 +119,6 @@ class Punches:
 
     def _cut_punch(self, name: str) -> Shape:
         rng, u = self.rng, self.rng.uniform
-        old = rng.random() < self.old or (self.large_rings and name.startswith("head"))
         if self.sevens and name in _HOOKS:
             return plates.seven_rest(_HOOKS[name], 1 if name == "rest_quarter" else -1, rng)
         if name in ("dot", "staccato", "repeat_dot"):
@@ -118,6 +130,18 @@ class Punches:
             rise, thick, gap, wide = self.slant
             rungs = range(int(name[-1]))
             return [plates.stroke(0, n * gap + rise, wide, n * gap - rise / 2, width=thick * 0.9) for n in rungs]
+        if lettered := self._lettered(name):
+            return lettered
+        old = rng.random() < self.old or (self.large_rings and name.startswith("head"))
+        shape = (self._old_punch(name) if old or self.hand else None) or self._from_font(name)
+        wide, tall = u(0.85, 1.15), u(0.88, 1.12)
+        if name in ("rest_whole", "rest_half", "accent", "fermata"):
+            wide *= u(0.75, 1.3)
+        return moved(shape, (wide, tall))
+
+    def _lettered(self, name: str) -> Shape | None:
+        """Signs that are letters or digits, for which a text font may serve."""
+        rng, u = self.rng, self.rng.uniform
         if name.startswith("dynamic"):
             return self._dynamic(name[8:])
         if name.startswith("figure"):
@@ -133,11 +157,9 @@ class Punches:
         if name in ("ottava", "trill") and rng.random() < (0.7 if name == "ottava" else 0.3):
             text = "tr" if name == "trill" else rng.choice(["8", "8", "8va"])
             return _fitted([_lettering(text, rng.choice([self.italic] * 3 + [self.upright]))], None, u(1.2, 1.7))
-        shape = (self._old_punch(name) if old or self.hand else None) or self._from_font(name)
-        wide, tall = u(0.85, 1.15), u(0.88, 1.12)
-        if name in ("rest_whole", "rest_half", "accent", "fermata"):
-            wide *= u(0.75, 1.3)
-        return moved(shape, (wide, tall))
+        if name == "quindicesima" and rng.random() < 0.6:
+            return _fitted([_lettering(rng.choice(["15", "15ma"]), self.italic)], None, u(1.2, 1.7))
+        return None
 
     def _old_punch(self, name: str) -> Shape | None:
         rng = self.rng
@@ -147,6 +169,8 @@ class Punches:
             mirrored = moved(self._from_font("rest_8th"), (-1, 1))
             z = self._from_font("z_rest") if "z_rest" in self.fonts.signs else mirrored
             return rng.choice([mirrored, z, plates.quarter_rest(rng), plates.quarter_rest(rng)])
+        if name in self.fonts.old_clefs and not self.hand and rng.random() < 0.25:
+            return [rng.choice(self.fonts.old_clefs[name])]
         if name == "clef_c":
             own = "square_clef" in self.fonts.signs and rng.random() < 0.3
             return self._from_font("square_clef") if own else plates.square_clef(rng)

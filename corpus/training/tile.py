@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from random import Random
 
 import cv2
@@ -14,18 +15,19 @@ from corpus.training import plates
 from corpus.training.glyphs import Fonts, Outline, Points
 from corpus.training.labels import CLASSES, LAYERS, SPACE, TRAITS
 from corpus.training.marks import Sheet, Sign, Stroke, Word
-from corpus.training.punches import Punches, text_font
+from corpus.training.punches import Punches, extent, text_font
 
 SIZE = 288
 OVERSAMPLE = 3
 _FINE = SIZE * OVERSAMPLE
+_INLINE = {"♭": "flat", "♯": "sharp"}
 
 
 @dataclass
 class Tile:
     ink: NDArray[np.uint8]  # oversampled until it is worn
     layers: NDArray[np.uint16]  # a bit for each layer
-    symbols: NDArray[np.float32]  # class, x, y, left, top, right, bottom, bits of traits
+    symbols: NDArray[np.float32]  # class, x, y, left, top, right, bottom, bits of traits, bits of unknown traits
 
 
 def _subdivided(points: Points) -> Points:
@@ -76,7 +78,7 @@ class Press:
             if left - 20 < word.x < right + 20 * word.align and top < word.y < bottom:
                 self._word(word)
         bits = (self.layers.astype(np.uint16) << np.arange(len(LAYERS), dtype=np.uint16)[:, None, None]).sum(0)
-        return Tile(self.ink, bits.astype(np.uint16), np.array(self.symbols, np.float32).reshape(-1, 8))
+        return Tile(self.ink, bits.astype(np.uint16), np.array(self.symbols, np.float32).reshape(-1, 9))
 
     def _pixels(self, points: Points) -> Points:
         points = points - self.centre
@@ -111,14 +113,20 @@ class Press:
             self._label("line", points)
             return
         # A filled polygon takes its border pixels too, so pens are drawn that much thinner.
-        width = np.maximum(width - 0.02, 0.01)
-        if layer == "beam":
-            half = np.array([0, width / 2])
-            self._fill([np.concatenate([points - half, (points + half)[::-1]])])
-        else:
-            self._fill([plates.ribbon(points, width)], self.faint.get(layer, 255))
+        self._line(stroke, points, np.maximum(width - 0.02, 0.01))
         if layer:
             self._label(layer, points, 5 if thick_bar else 4 if layer in ("brace", "bracket") else 2)
+
+    def _line(self, stroke: Stroke, points: Points, width: float | Points) -> None:
+        if stroke.layer == "beam":
+            half = np.array([0, width / 2])
+            self._fill([np.concatenate([points - half, (points + half)[::-1]])])
+        elif stroke.gaps:
+            y, ends = points[0, 1], [points[0, 0], *np.ravel(stroke.gaps), points[-1, 0]]
+            for left, right in np.reshape(ends, (-1, 2)):
+                self._fill([plates.ribbon(_subdivided(np.array([(left, y), (right, y)])), width)])
+        else:
+            self._fill([plates.ribbon(points, width)], self.faint.get(stroke.layer, 255))
 
     def _sign(self, sign: Sign) -> None:
         rng = self.rng
@@ -141,13 +149,32 @@ class Press:
         if 0 <= x < SIZE and 0 <= y < SIZE:
             traits = sign.traits | ({"small"} if sign.scale < 0.85 else set())
             bits = sum(1 << TRAITS.index(trait) for trait in traits)
-            self.symbols.append([CLASSES.index(sign.name), x, y, *box.min(0), *box.max(0), bits])
+            self.symbols.append([CLASSES.index(sign.name), x, y, *box.min(0), *box.max(0), bits, 0])
 
     def _word(self, word: Word) -> None:
-        size = word.size * self.space * OVERSAMPLE * (0.8 + self.pen * 1.5)
+        """A flat or a sharp among letters is text, and no sign."""
+        em, pieces = word.size * (0.8 + self.pen * 1.5), re.split("([♭♯])", word.text)
+        font = text_font(self.punches.italic if word.italic else self.punches.upright, 100)
+        widths = [em * (0.4 if piece in _INLINE else font.getlength(piece) / 100) for piece in pieces]
+        x = word.x - word.align * sum(widths)
+        for piece, width in zip(pieces, widths, strict=True):
+            if piece in _INLINE:
+                self._inline(_INLINE[piece], x + 0.05 * em, word.y, em)
+            elif piece:
+                self._letters(replace(word, text=piece, x=x), em * self.space * OVERSAMPLE)
+            x += width * self.space / self.matrix[0, 0]
+
+    def _inline(self, name: str, x: float, y: float, em: float) -> None:
+        shape = self.punches.inline(name, em * self.rng.uniform(0.7, 1))
+        for outline in shape:
+            self._fill([contour + (x, y) for contour in outline])
+        box = self._pixels(np.array([(x - 0.2, y - 0.62 * em), (x + extent(shape)[2] + 0.2, y)]))
+        (x0, y0), (x1, y1) = np.maximum(np.rint(box).astype(int), 0)
+        self.layers[LAYERS.index("text"), y0:y1, x0:x1] = 1
+
+    def _letters(self, word: Word, size: float) -> None:
         font = text_font(self.punches.italic if word.italic else self.punches.upright, 4 * round(size / 4))
         x, y = self._pixels(np.array([[word.x, word.y]]))[0] * OVERSAMPLE
-        x -= word.align * font.getlength(word.text)
         left, top, right, bottom = map(int, font.getbbox(word.text, anchor="ls"))
         x0, y0 = max(int(x) + left, 0), max(int(y) + top, 0)
         x1, y1 = min(int(x) + right, _FINE), min(int(y) + bottom, _FINE)

@@ -1,161 +1,140 @@
-"""Train on shards of tiles: python -m corpus.training.train TILES CHECKPOINT --minutes N."""
+"""Train on shards of tiles: python -m corpus.training.train OUT.onnx TILES... [--start WEIGHTS.onnx] [--minutes N]."""
 
 from __future__ import annotations
 
 import argparse
 import copy
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import cycle, islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-from corpus.training.labels import CLASSES, FAMILIES, FAMILY_OF, LAYERS, SPACE, STRIDE, TRAITS
+from corpus.training.batches import Batch, batch_of, cropped
+from corpus.training.export import export
 from corpus.training.network import Network
+from corpus.training.restore import restore
+from corpus.training.shards import read_shard, shards_in, shuffled
 
-CROP = 256
-BATCH = 6
-_CELLS = CROP // STRIDE
-_FAMILY = np.array([FAMILY_OF[name] for name in CLASSES])
-_NEIGHBOURS = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
-_LAYER_CELLS = 5000  # cells a batch at which the layers are judged; all of them would double the cost
+BATCH = 8
+_SAVE_EVERY = 500  # steps
 
 
-def _examples(folder: Path, rng: np.random.Generator) -> Iterator[tuple[Any, Any, Any]]:
-    """Tiles in random order, least-used shards first. New shards are picked up as they appear."""
-    uses: dict[Path, int] = {}
+def _batches(folders: Sequence[Path], rng: np.random.Generator) -> Iterator[Batch]:
+    """The folders take turns, so one that is named twice has twice the share."""
+    sources = {folder: shuffled(folder, rng) for folder in folders}
+    tiles = (next(sources[folder]) for folder in cycle(folders))
     while True:
-        floor = min(uses.values(), default=0)
-        uses = {path: uses.get(path, floor) for path in folder.glob("*.npz")}
-        if not uses:
-            raise SystemExit(f"{folder}: no shards of tiles; run corpus.training.generate first")
-        pool: list[tuple[Any, Any, Any]] = []
-        for path in sorted(uses, key=lambda path: uses[path] + rng.random())[:6]:
-            uses[path] += 1
-            with np.load(path) as shard:
-                symbols = np.split(shard["symbols"], np.cumsum(shard["counts"])[:-1])
-                pool += zip(shard["ink"], shard["layers"], symbols, strict=True)
-        yield from (pool[index] for index in rng.permutation(len(pool)))
+        yield batch_of([cropped(tile, rng) for tile in islice(tiles, BATCH)], rng)
 
 
-def _batch(examples: Iterator[tuple[Any, Any, Any]], rng: np.random.Generator) -> list[Tensor]:
-    inks, layers, rows = [], [], []
-    for image in range(BATCH):
-        ink, bits, symbols = next(examples)
-        x, y = rng.integers(0, len(ink) - CROP + 1, 2)
-        tone = (np.arange(256) / 255) ** np.exp(rng.normal(0, 0.25)) * rng.uniform(0.85, 1.05)
-        inks.append(tone.astype(np.float32)[ink[y : y + CROP, x : x + CROP]])
-        layers.append(bits[y : y + CROP, x : x + CROP].reshape(_CELLS, STRIDE, _CELLS, STRIDE).swapaxes(1, 2))
-        rows.append(np.column_stack([np.full(len(symbols), image), symbols - (0, x, y, x, y, x, y, 0)]))
-    symbols = np.concatenate(rows).repeat(len(_NEIGHBOURS), 0)
-    centre = symbols[:, 2:4] / STRIDE
-    cell = np.floor(centre).astype(int) + np.tile(_NEIGHBOURS, (len(symbols) // len(_NEIGHBOURS), 1))
-    offset = centre - cell - 0.5
-    # Large signs have no one right centre, so their peak is wider.
-    spread = np.clip(np.sqrt((symbols[:, 6] - symbols[:, 4]) * (symbols[:, 7] - symbols[:, 5])) / 22, 0.62, 0.95)
-    heat = np.exp(-np.maximum((offset**2).sum(1) - 0.25, 0) / (2 * spread**2) * 1.5)
-    inside = ((cell >= 0) & (cell < _CELLS)).all(1)
-    cells = np.column_stack([symbols[:, 0], cell[:, 1], cell[:, 0], _FAMILY[symbols[:, 1].astype(int)]]).astype(int)
-    centres = np.zeros((BATCH, _CELLS, _CELLS, len(FAMILIES)), np.float32)
-    np.maximum.at(centres, tuple(cells[inside].T), heat[inside])
-    geometry = np.column_stack([offset, np.abs(symbols[:, 4:8] - np.tile(symbols[:, 2:4], 2)) / SPACE])
-    traits = symbols[:, 8:].astype(int) >> np.arange(len(TRAITS)) & 1
-    taught = inside & (heat > 0.45)
-    bits = np.stack(layers).reshape(-1, STRIDE**2)
-    interest = np.where((bits > 1).any(1), 3.0, 1.0) * rng.random(len(bits))
-    judged = np.argpartition(-interest * np.where(rng.random(len(bits)) < 0.09, 9, 1), _LAYER_CELLS)[:_LAYER_CELLS]
-    lines = (bits[judged, None, :] >> np.arange(len(LAYERS), dtype=np.uint16)[:, None] & 1).reshape(len(judged), -1)
-    floats = (np.stack(inks)[:, None], centres, geometry[taught], traits[taught], lines)
-    indices = (cells[taught], symbols[taught, 1], judged)
-    return [torch.tensor(a, dtype=torch.float32) for a in floats] + [torch.tensor(a).long() for a in indices]
-
-
-def _losses(network: Network, batch: list[Tensor]) -> Tensor:
-    ink, centres, geometry, traits, lines, cells, classes, judged = batch
-    with torch.autocast("cpu", torch.bfloat16):
-        maps = network(ink)
+def losses(network: Network, arrays: Batch) -> Tensor:
+    """For centres, classes, traits, geometry and layers."""
+    batch = Batch._make(torch.tensor(a, dtype=torch.long if a.dtype.kind == "i" else torch.float32) for a in arrays)
+    # Without the instructions for it, bfloat16 is many times slower than float32.
+    with torch.autocast("cpu", torch.bfloat16, enabled=torch.cpu._is_avx512_bf16_supported()):
+        maps = network(batch.ink)
         heat = network.centres(maps[0]).float()
-        layers = network.layers(maps[0].flatten(0, 2).index_select(0, judged)).float()
-        class_logits, trait_logits, guess = network.describe(maps, cells)
+        layers = network.layers(maps[0].flatten(0, 2).index_select(0, batch.judged)).float()
+        classes, traits, geometry = network.describe(maps, batch.cells)
     cross_entropy = functional.binary_cross_entropy_with_logits
-    focus = (heat.sigmoid() - centres).abs().detach()
-    count = max(len(cells), 200)
+    focus = (0.05 + (heat.sigmoid() - batch.centres).abs().detach()) * batch.centres_known
+    count = max(len(batch.cells), 200)
     return torch.stack(
         [
-            4 * (cross_entropy(heat, centres, reduction="none") * (0.05 + focus)).sum() / count,
-            1.5 * functional.cross_entropy(class_logits, classes, reduction="sum", label_smoothing=0.002) / count,
-            0.6 * cross_entropy(trait_logits, traits, reduction="sum") / count,
-            ((guess - geometry).abs() * torch.tensor([0.5, 1, 0.2, 0.2, 0.2, 0.2])).sum() / count,
-            40 * cross_entropy(layers, lines),
+            4 * cross_entropy(heat, batch.centres, focus, reduction="sum") / count,
+            1.5 * functional.cross_entropy(classes, batch.classes, reduction="sum", label_smoothing=0.002) / count,
+            0.6 * cross_entropy(traits, batch.traits, batch.traits_known, reduction="sum") / count,
+            ((geometry - batch.geometry).abs() * torch.tensor([0.5, 1, 0.2, 0.2, 0.2, 0.2])).sum() / count,
+            40 * cross_entropy(layers, batch.lines, batch.lines_known),
         ]
     )
 
 
 @torch.no_grad()
 def _muon_step(weights: list[Tensor], momenta: list[Tensor], rate: float) -> None:
-    """Momentum made orthogonal by Newton-Schulz steps (Muon). PyTorch's own takes no convolutions."""
+    """Momentum made orthogonal by Newton-Schulz steps (Muon). PyTorch's own takes no convolutions.
+
+    Each filter moves by the same share of its own length, as it would under batch norm.
+    """
     for weight, momentum in zip(weights, momenta, strict=True):
         assert weight.grad is not None
+        lengths = weight.flatten(1).norm(dim=1, keepdim=True)
         momentum.lerp_(weight.grad, 0.07)
-        x = weight.grad.lerp(momentum, 0.93).flatten(1).bfloat16()
+        x = weight.grad.lerp(momentum, 0.93).flatten(1) * lengths
         x = x / (x.norm() + 1e-7)
         for _ in range(4):
             gram = x @ x.T
             x = torch.addmm(x, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445)
-        weight.mul_(1 - rate * 0.03).sub_(x.view(weight.shape), alpha=rate)
+        weight.sub_((x * lengths).view(weight.shape), alpha=rate)
 
 
-def train(tiles: Path, checkpoint: Path, minutes: float, rates: tuple[float, float]) -> None:
-    network = Network().to(memory_format=torch.channels_last)
-    average = copy.deepcopy(network)
-    if checkpoint.exists():
-        state = torch.load(checkpoint)
-        network.load_state_dict(state["network"])
-        average.load_state_dict(state["average"])
-    hidden = [
-        p for name, p in network.named_parameters() if p.ndim == 4 or name in ("symbol.0.weight", "symbol.2.weight")
-    ]
-    adam = torch.optim.AdamW([p for p in network.parameters() if all(p is not h for h in hidden)], fused=True)
-    momenta = [torch.zeros_like(weight) for weight in hidden]
-    rng = np.random.default_rng()
-    examples, start, step, total = _examples(tiles, rng), time.monotonic(), 0, torch.zeros(5)
-    progress = 0.0
-    while progress < 1:
-        progress, step = (time.monotonic() - start) / 60 / minutes, step + 1
-        rate = (rates[0] + (rates[1] - rates[0]) * min(progress, 1)) * min(step / 60, 1)
-        adam.param_groups[0]["lr"] = rate * 0.3
-        losses = _losses(network, _batch(examples, rng))
-        network.zero_grad()
-        losses.sum().backward()
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 5)
-        adam.step()
-        _muon_step(hidden, momenta, rate)
-        total += losses.detach()
-        if step % 5 == 0:
-            for mean, now in zip(average.state_dict().values(), network.state_dict().values(), strict=True):
-                if mean.is_floating_point():
-                    mean.lerp_(now, 0.025)
-        if step % 500 == 0 or progress >= 1:
-            print(f"{progress * minutes:.1f} min, step {step}:", (total / 500).numpy().round(3), flush=True)
-            total.zero_()
-            torch.save({"network": network.state_dict(), "average": average.state_dict()}, f"{checkpoint}.draft")
-            Path(f"{checkpoint}.draft").replace(checkpoint)
+class Learner:
+    """A network, its optimisers, and the running mean of its weights, which is what is kept."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network.to(memory_format=torch.channels_last)
+        self.average = copy.deepcopy(network)
+        self._hidden = [p for p in network.parameters() if p.ndim == 4] + [m.weight for m in network.symbol[:3:2]]
+        others = [p for p in network.parameters() if all(p is not weight for weight in self._hidden)]
+        self._adam = torch.optim.Adam(others, fused=True)
+        self._momenta = [torch.zeros_like(weight) for weight in self._hidden]
+
+    def learn(self, batch: Batch, rate: float) -> Tensor:
+        loss = losses(self.network, batch)
+        self.network.zero_grad()
+        loss.sum().backward()
+        torch.nn.utils.clip_grad_norm_(self.network.parameters(), 5)
+        self._adam.param_groups[0]["lr"] = rate
+        self._adam.step()
+        _muon_step(self._hidden, self._momenta, rate)
+        with torch.no_grad():
+            for mean, now in zip(self.average.parameters(), self.network.parameters(), strict=True):
+                mean.lerp_(now, 0.01)
+        return loss.detach()
+
+
+@torch.no_grad()
+def judge(network: Network, folder: Path) -> Tensor:
+    """The mean losses on a folder's first shard, which is cropped in the same way each time."""
+    rng = np.random.default_rng(0)
+    crops = [cropped(tile, rng) for tile in read_shard(shards_in(folder)[0])]
+    batches = (batch_of(crops[start : start + BATCH], rng) for start in range(0, len(crops), BATCH))
+    return torch.stack([losses(network, batch) for batch in batches]).mean(0)
+
+
+def train(learner: Learner, args: argparse.Namespace) -> None:
+    start, recent = time.monotonic(), []
+    for step, batch in enumerate(_batches(args.tiles, np.random.default_rng()), 1):
+        progress = min((time.monotonic() - start) / 60 / args.minutes, 1)
+        recent.append(learner.learn(batch, float(np.interp(progress, (0, 1), args.rates)) * min(step / 60, 1)))
+        if step % _SAVE_EVERY == 0 or progress == 1:
+            export(learner.average, args.out)
+            figures = [torch.stack(recent).mean(0), *(judge(learner.average, folder) for folder in args.held_out)]
+            print(
+                f"{progress * args.minutes:.1f} min, step {step}:", *(f.numpy().round(3) for f in figures), flush=True
+            )
+            recent.clear()
+        if progress == 1:
+            return
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tiles", type=Path)
-    parser.add_argument("checkpoint", type=Path, help="training goes on from here if the file exists")
+    parser.add_argument("out", type=Path, help=f"written every {_SAVE_EVERY} steps")
+    parser.add_argument("tiles", type=Path, nargs="+", help="folders of shards; name one twice for twice the share")
+    parser.add_argument("--start", type=Path, help="weights to go on from, such as a grammar's network.onnx")
+    parser.add_argument("--held-out", type=Path, nargs="*", default=[], help="folders to print the losses on")
     parser.add_argument("--minutes", type=float, default=120)
-    parser.add_argument("--rates", type=float, nargs=2, default=(0.012, 0.0), help="first and last learning rate")
+    parser.add_argument("--rates", type=float, nargs=2, default=(0.002, 0.0), help="first and last learning rate")
     parser.add_argument("--threads", type=int, default=1)
     args = parser.parse_args()
     torch.set_num_threads(args.threads)
-    train(args.tiles, args.checkpoint, args.minutes, args.rates)
+    train(Learner(restore(args.start) if args.start else Network()), args)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -17,12 +18,14 @@ _WORDS = (
     "decresc.", "of", "für", "sopra", "Hoboen", "G.P.", "stacc.", "poco", "B", "D", "E", "K", "Op. 12", "Nº 3",
     "simile", "perdendosi", "VIOLA", "CELLO",
 )  # fmt: skip
+_TUPLETS = "3333366225544789"
 _MARKS = ("accent", "tenuto", "marcato", "staccatissimo", "staccatissimo", "up_bow", "down_bow")
 _ORNAMENTS = ("trill", "trill", "turn", "mordent", "short_trill", "fermata", "segno", "coda", "unknown", "ottava")
 
 
 def vary(sheet: Sheet, rng: Random) -> None:
     _substitute(sheet, rng)
+    _dot_semibreves(sheet, rng)
     _loosen(sheet, rng)
     _spread_beams(sheet, rng)
     if rng.random() < 0.2:
@@ -42,7 +45,7 @@ def _substitute(sheet: Sheet, rng: Random) -> None:
         if name.startswith("dynamic"):
             sign.name = "dynamic_" + rng.choice(DYNAMICS + ("p", "f", "pp", "ff", "sf", "mf") * 2)
         elif name.startswith("figure"):
-            sign.name = f"figure_{rng.choice('3333336652479' if 'tuplet' in sign.traits else '12345')}"
+            sign.name = f"figure_{rng.choice(_TUPLETS if 'tuplet' in sign.traits else '123450')}"
         elif name[:-1] == "time_" and rng.random() < 0.5:
             sign.name = f"time_{rng.choice('01222333444566788899')}"
         elif name == "staccato":
@@ -53,20 +56,42 @@ def _substitute(sheet: Sheet, rng: Random) -> None:
             sign.x -= 0.4 * (sign.name == "double_flat")
         elif name in ("rest_8th", "rest_quarter") and change:
             sign.name = f"rest_{rng.choice(RESTS[3:] + RESTS[3:6])}"
-        elif name == "rest_whole" and rng.random() < wild / 4:
-            sign.name = rng.choice(("bar_repeat", "bar_repeat", "rest_breve", "rest_long"))
-            sign.y += 0.25 if sign.name == "rest_breve" else 0.75
-        elif name == "head_whole" and rng.random() < wild / 4:
-            sign.name, sign.width = "head_breve", 2.2
-        elif name == "head_black" and rng.random() < wild / 100:
-            sign.name = "unknown"
+        elif name in ("rest_whole", "head_whole") and rng.random() < wild / 4:
+            _lengthen(sign, rng)
         elif name in ("clef_g", "clef_f") and change:
-            if rng.random() < 0.5:
-                sign.name, sign.y = "clef_c", sign.y + (-1 if name == "clef_g" else rng.randrange(2))
-            elif rng.random() < 0.6:
-                above, below = (-4.9, 3.2) if name == "clef_g" else (-1.7, 3.5)
-                y = sign.y + rng.choice([above, below, below]) * sign.scale
-                sheet.signs.append(Sign("figure_8", sign.x + rng.uniform(-0.2, 0.3), y, scale=0.8))
+            _change_clef(sheet, sign, rng)
+
+
+def _lengthen(sign: Sign, rng: Random) -> None:
+    if sign.name == "head_whole":
+        sign.name, sign.width = "head_breve", 2.2
+    else:
+        sign.name = rng.choice(("bar_repeat", "bar_repeat", "rest_breve", "rest_long"))
+        sign.y += 0.25 if sign.name == "rest_breve" else 0.75
+
+
+def _change_clef(sheet: Sheet, clef: Sign, rng: Random) -> None:
+    """To a C clef on any line, the French violin or the baritone clef, or one with an 8."""
+    kind, treble = rng.random(), clef.name == "clef_g"
+    if kind < 0.5:
+        clef.name, clef.y = "clef_c", clef.y + rng.choice((-1, -1, 0, 1, 1) if treble else (-1, 0, 0, 1))
+    elif kind < 0.7:
+        clef.y += 1
+    else:
+        above, below = (-4.9, 3.2) if treble else (-1.7, 3.5)
+        y = clef.y + rng.choice([above, below, below]) * clef.scale
+        sheet.signs.append(Sign("figure_8", clef.x + rng.uniform(-0.2, 0.3), y, scale=0.8))
+
+
+def _dot_semibreves(sheet: Sheet, rng: Random) -> None:
+    """The scores have too few that are dotted, and too few that two parts play in unison."""
+    kind = rng.random()
+    for head in [s for s in sheet.signs if s.name == "head_whole" and "dotted" not in s.traits and kind < 0.45]:
+        if kind < 0.3:
+            head.traits.add("dotted")
+            sheet.signs.append(Sign("dot", head.x + 1.45, head.y - 0.5 * ("on_line" in head.traits)))
+        elif rng.random() < 0.5:
+            sheet.signs.append(replace(head, x=head.x + head.width * rng.uniform(0.9, 1.05), traits=set(head.traits)))
 
 
 def _loosen(sheet: Sheet, rng: Random) -> None:

@@ -31,6 +31,9 @@ def _soil(ink: NDArray[np.uint8], rng: Random) -> None:
     for _ in range(rng.choice([0, 0, 3, 10, 40])):
         axes = rng.randint(0, 3), rng.randint(1, 4)
         cv2.ellipse(ink, (rng.randrange(side), rng.randrange(side)), axes, rng.uniform(0, 180), 0, 360, (255,), -1)
+    if rng.random() < 0.06:  # the speckle of a poor copier
+        for _ in range(rng.choice([150, 500, 1500])):
+            cv2.circle(ink, (rng.randrange(side), rng.randrange(side)), rng.choice([1, 1, 2, 2, 3]), (255,), -1)
     for _ in range(rng.choice([0, 0, 0, 30, 300])):
         cv2.circle(ink, (rng.randrange(side), rng.randrange(side)), rng.randint(1, 4), (0,), -1)
     if rng.random() < 0.08:
@@ -75,3 +78,21 @@ def wear(ink: NDArray[np.uint8], back: NDArray[np.uint8], rng: Random, severity:
         jpeg = cv2.imencode(".jpg", result, [cv2.IMWRITE_JPEG_QUALITY, rng.randint(30, 80)])[1]
         result = cv2.imdecode(jpeg, cv2.IMREAD_GRAYSCALE)
     return np.asarray(result, np.uint8)
+
+
+def reprint(ink: NDArray[np.uint8], rng: np.random.Generator) -> NDArray[np.uint8]:
+    """A real scan as another copy might show it: its ink spread or thinned, ragged, blurred or coarsely sampled."""
+    side = len(ink)
+    image: Any = cv2.resize(ink, (2 * side, 2 * side), interpolation=cv2.INTER_CUBIC).astype(np.float32) / 255
+    image = cv2.GaussianBlur(image, (0, 0), rng.uniform(0.3, 1.3))
+    for grain, most in ((2, 0.1), (24, 0.07)):
+        noise = cv2.resize(rng.standard_normal((2 * side // grain,) * 2, np.float32), image.shape)
+        image += noise * np.minimum(image * 4, 1) * np.float32(rng.uniform(0, most))
+    image = np.clip((image - rng.uniform(0.2, 0.55)) * rng.uniform(3, 8) + 0.5, 0, 1)
+    scanned = int(side * rng.choice([1, 1, rng.uniform(0.65, 1)]))
+    image = cv2.resize(image, (scanned, scanned), interpolation=cv2.INTER_AREA)
+    image = cv2.resize(image, (side, side), interpolation=cv2.INTER_CUBIC)
+    if rng.random() < 0.3:
+        image = cv2.GaussianBlur(image, (0, 0), rng.uniform(0.3, 0.7))
+        image += rng.standard_normal(image.shape, np.float32) * rng.uniform(0, 0.04)
+    return np.asarray(np.clip(image * 255, 0, 255), np.uint8)

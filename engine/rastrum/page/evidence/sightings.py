@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
+from rastrum.page.evidence.prototypes import UNKNOWN
 from rastrum.parser.elements import Symbol
 from rastrum_primitives.network import Network, Sightings
 
@@ -13,18 +17,30 @@ _SURE = 0.75  # the heat of a sign that is beyond doubt on a clean page
 _SAME_PLACE = 0.36  # units; large signs may be further apart, by a share of their size
 
 
-def symbols_of(sightings: Sightings, network: Network, adapt: bool) -> list[Symbol]:
+def symbols_of(
+    sightings: Sightings, network: Network, adapt: bool, signs: Mapping[str, Mapping[str, Any]] | None = None
+) -> list[Symbol]:
+    """`signs` is the vocabulary, which says what to call the classes that the network knows by their glyphs."""
+    names, columns = np.unique([_sign_of(name, signs or {}) for name in network.classes], return_inverse=True)
+    classes = sightings.classes @ np.eye(len(names), dtype=np.float32)[columns]
     best = sightings.classes.argmax(1)
     heat = _pooled(sightings, network.families[best])
     belief = np.minimum(heat / (_typical(heat, best) if adapt else _SURE), 1)
     symbols = []
     for row in np.flatnonzero(heat):
-        odds = sightings.classes[row] * belief[row]
-        hypotheses = [(network.classes[k], float(odds[k])) for k in np.argsort(-odds)[:4] if odds[k] > 0.002]
+        odds = classes[row] * belief[row]
+        hypotheses = [(str(names[k]), float(odds[k])) for k in np.argsort(-odds)[:4] if odds[k] > 0.002]
         traits = dict(zip(network.traits, sightings.traits[row].tolist(), strict=True))
         x, y = sightings.centres[row].tolist()
         symbols.append(Symbol(tuple(sightings.boxes[row].tolist()), x, y, hypotheses, traits))
     return symbols
+
+
+def _sign_of(name: str, signs: Mapping[str, Mapping[str, Any]]) -> str:
+    """A class with a SMuFL name, which has capitals, is the sign that has this name or glyph, and else `unknown`."""
+    if name.islower() or name in signs:
+        return name
+    return next((sign for sign, entry in signs.items() if name in np.atleast_1d(entry.get("glyph", ""))), UNKNOWN)
 
 
 def _pooled(sightings: Sightings, families: NDArray[np.int64]) -> NDArray[np.float32]:

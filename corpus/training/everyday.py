@@ -1,0 +1,158 @@
+"""What the encoded scores lack: other heads, tablature, chord frames, metronome marks, and labels with keys."""
+
+from __future__ import annotations
+
+from random import Random
+
+import numpy as np
+
+from corpus.training.marks import Sheet, Sign, Stroke, Word
+from corpus.training.variation import place
+
+Staff = tuple[float, float]  # top and bottom line
+
+_NAMES = ("Cl.", "Clar.", "Cor.", "Corni", "Tr.", "Tr-be", "Timp.", "Hr.", "Klar.", "Horn", "2 Cl.", "I. II.", "")
+_KEYS = ("(A)", "(F)", "(B)", "(C)", "(D)", "(E)", "(G)", "(Es)", "(B♭)", "in B♭", "in E♭", "in F", "in C", "in Mi♭")
+_CHORDS = ("", "", "m", "7", "m7", "maj7", "6", "9", "dim", "sus4", "7♭9", "/G", "/F♯")
+_HEAD_PAIRS = (  # in place of a black head and of a hollow one
+    ("noteheadXBlack", "noteheadCircleX"),
+    ("noteheadXBlack", "head_half"),
+    ("noteheadDiamondBlack", "noteheadDiamondHalf"),
+    ("noteheadDiamondHalf", "noteheadDiamondHalf"),
+    ("noteheadSlashHorizontalEnds", "noteheadSlashWhiteHalf"),
+)
+
+
+def modernise(sheet: Sheet, rng: Random) -> None:
+    staves = sorted(sheet.staves)
+    for staff in staves:
+        if rng.random() < 0.12:
+            _change_heads(sheet, staff, rng)
+        if rng.random() < 0.5:
+            _label(sheet, staff, rng)
+        if rng.random() < 0.15:
+            _fill_empty_bars(sheet, staff, rng)
+    for change, chance in ((_head_the_page, 0.6), (_add_tablature, 0.15), (_number_beams, 0.3), (_bracket, 0.2)):
+        if rng.random() < chance:
+            change(sheet, rng)
+
+
+def _span(sheet: Sheet, staff: Staff) -> tuple[float, float]:
+    lines = [s.points for s in sheet.strokes if s.layer == "staff" and abs(s.points[0, 1] - staff[0]) < 0.1]
+    xs = np.concatenate(lines)[:, 0] if lines else np.zeros(1)
+    return float(xs.min()), float(xs.max())
+
+
+def _is_free(sheet: Sheet, left: float, top: float, right: float, bottom: float) -> bool:
+    signs = any(left - 1 < s.x < right + 1 and top - 1 < s.y < bottom + 1 for s in sheet.signs)
+    return not signs and not any(left - len(w.text) < w.x < right and top < w.y < bottom + 1.5 for w in sheet.words)
+
+
+def _change_heads(sheet: Sheet, staff: Staff, rng: Random) -> None:
+    """Shape notes keep the names of plain heads, because their shapes say nothing that their places do not."""
+    pair, share = rng.choice([*_HEAD_PAIRS, None]), rng.choice([0.3, 0.6, 1])
+    heads = [s for s in sheet.signs if s.name in ("head_black", "head_half", "head_whole")]
+    heads = [head for head in heads if staff[0] - 2.5 < head.y < staff[1] + 2.5]
+    for head in heads:
+        if pair is None:
+            head.traits |= {"shaped"} if rng.random() < 0.8 else set()
+        elif rng.random() < share:
+            in_chord = any(o is not head and abs(o.x - head.x) < 1.3 and abs(o.y - head.y) < 2 for o in heads)
+            if not (in_chord and "Slash" in pair[0]):
+                head.name = pair[head.name != "head_black"]
+
+
+def _label(sheet: Sheet, staff: Staff, rng: Random) -> None:
+    right, y = _span(sheet, staff)[0] - rng.uniform(0.8, 3), sum(staff) / 2 + rng.uniform(-1, 2.5)
+    sheet.words[:] = [word for word in sheet.words if not (word.x < right + 3 and abs(word.y - y) < 2.5)]
+    text = f"{rng.choice(_NAMES)} {rng.choice(_KEYS)}".strip()
+    sheet.words.append(Word(text, right, y, rng.uniform(1.9, 3.2), rng.random() < 0.15, align=1))
+
+
+def _fill_empty_bars(sheet: Sheet, staff: Staff, rng: Random) -> None:
+    """With slashes for the beats, or the sign that repeats two bars."""
+    middle, step = sum(staff) / 2, rng.uniform(1.9, 3)
+    for rest in [s for s in sheet.signs if s.name == "rest_whole" and staff[0] < s.y < staff[1]]:
+        if rng.random() < 0.3:
+            rest.name, rest.y = "repeat2Bars", middle
+            if rng.random() < 0.7:
+                sheet.strokes.append(Stroke("bar", np.array([(rest.x, staff[0]), (rest.x, staff[1])])))
+        elif rng.random() < 0.6:
+            rest.name, rest.y, rest.width = "noteheadSlashHorizontalEnds", middle, rng.uniform(1.3, 1.9)
+            for x in (rest.x - step, rest.x + step):
+                place(sheet, Sign(rest.name, x, middle, rest.width, traits={"on_line"}))
+            rest.traits.add("on_line")
+
+
+def _head_the_page(sheet: Sheet, rng: Random) -> None:
+    """Above the first staff there is room for chord symbols and frames, metronome marks and octave lines."""
+    staff = min(sheet.staves)
+    (x, right), kind = _span(sheet, staff), rng.choice([_chord, _chord, _metronome, _metronome, _two_octaves])
+    while (x := x + rng.uniform(9, 22)) < right:
+        y = staff[0] - rng.uniform(1.2, 4)
+        if _is_free(sheet, x - 2, y - 3, x + 4, y):
+            kind(sheet, x, y, rng)
+
+
+def _chord(sheet: Sheet, x: float, y: float, rng: Random) -> None:
+    if rng.random() < 0.6:
+        sheet.signs.append(Sign("fretboard6String", x, y - 3))
+        y -= 7
+    text = rng.choice("ABCDEFG") + rng.choice(["", "", "♭", "♯"]) + rng.choice(_CHORDS)
+    sheet.words.append(Word(text, x, y, rng.uniform(2, 3), align=0.5))
+
+
+def _metronome(sheet: Sheet, x: float, y: float, rng: Random) -> None:
+    size, bracketed = rng.uniform(1.9, 2.8), rng.random() < 0.5
+    name = rng.choice(["metNoteHalfUp", "metNoteQuarterUp", "metNoteQuarterUp", "metNote8thUp"])
+    scale = rng.uniform(0.65, 1.05)
+    sheet.signs.append(Sign(name, x, y - 1.6 * scale, scale=scale))
+    if bracketed:
+        sheet.words.append(Word(rng.choice(["(", "(M.M.", "Lento ("]), x - 1, y, size, align=1))
+    if rng.random() < 0.3:
+        sheet.signs[-1].traits.add("dotted")
+        sheet.signs.append(Sign("dot", x + 1.15, y - 0.4))
+    sheet.words.append(Word(f"= {rng.randint(40, 180)}{')' * bracketed}", x + rng.uniform(1.5, 2), y, size))
+
+
+def _two_octaves(sheet: Sheet, x: float, y: float, rng: Random) -> None:
+    sheet.signs.append(Sign("quindicesima", x, y - 0.7))
+    sheet.strokes.append(Stroke("dashes", np.array([(x + 2.8, y - 1), (x + rng.uniform(5, 7), y - 1)])))
+
+
+def _add_tablature(sheet: Sheet, rng: Random) -> None:
+    """Below the page. Each line is broken where a fret's number stands."""
+    staff, gap, strings = max(sheet.staves), rng.choice([1, 1.5, rng.uniform(1.2, 1.6)]), rng.choice([6, 6, 6, 4])
+    (left, right), top = _span(sheet, staff), staff[1] + rng.uniform(7, 10)
+    bottom, xs = top + gap * (strings - 1), np.arange(left + 6, right - 2, rng.uniform(2.8, 5))
+    sheet.signs.append(Sign("6stringTabClef", left + 2, (top + bottom) / 2, scale=max((bottom - top) / 7, 0.55)))
+    for x in (left, *((xs[1:] + xs[:-1]) / 2)[3::5], right):
+        sheet.strokes.append(Stroke("bar", np.array([(x, top), (x, bottom)])))
+    for y in top + gap * np.arange(strings):
+        line = Stroke("staff", np.array([(left, y), (right, y)]))
+        sheet.strokes.append(line)
+        for x in (x for x in xs if rng.random() < 0.25):
+            digits = str(rng.choice([0, rng.randint(0, 9), rng.randint(0, 9), rng.randint(10, 19)]))
+            for n, digit in enumerate(digits):
+                sheet.signs.append(Sign(f"figure_{digit}", x + n - (len(digits) - 1) / 2, y, traits={"on_line"}))
+            if gap != 1:
+                line.gaps.append((x - 0.15 - len(digits) / 2, x + 0.15 + len(digits) / 2))
+
+
+def _number_beams(sheet: Sheet, rng: Random) -> None:
+    """Scores have few tuplets other than triplets."""
+    tips = [sign for sign in sheet.signs if sign.name.startswith("tip_beams")]
+    for tip in rng.sample(tips, len(tips) // 12):
+        y = tip.y + rng.uniform(1.35, 1.7) * (-1 if "up" in tip.traits else 1)
+        place(sheet, Sign(f"figure_{rng.choice('2224457896')}", tip.x + rng.uniform(-1.4, 1.4), y, traits={"tuplet"}))
+
+
+def _bracket(sheet: Sheet, rng: Random) -> None:
+    """A reminding accidental stands between brackets."""
+    along = np.linspace(-1, 1, 9)
+    for sign in sheet.signs:
+        if sign.name in ("flat", "natural", "sharp") and "in_key" not in sign.traits and rng.random() < 0.25:
+            sign.x -= 0.45
+            for side in (-1, 1):
+                points = np.stack([sign.x + side * (0.95 - 0.35 * along**2), sign.y + 1.05 * along], 1)
+                sheet.strokes.append(Stroke("", points, 0.15))

@@ -1,0 +1,70 @@
+"""The network, restored from ONNX weights so that training can go on. They may be quantised, and know fewer names."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import onnx
+import torch
+from numpy.typing import NDArray
+from torch import nn
+
+from corpus.training.labels import CLASSES, FAMILY_OF, LAYERS, TRAITS
+from corpus.training.network import GEOMETRY, Network
+
+Array = NDArray[np.float32]
+
+_UNLIKELY = -9.0  # the logit of what is yet to be learned, against that of its nearest kin
+
+
+def restore(weights: Path) -> Network:
+    model, network = onnx.load(weights), Network()
+    labels = json.loads({entry.key: entry.value for entry in model.metadata_props}["rastrum"])
+    if tuple(labels["layers"]) != LAYERS:
+        raise ValueError(f"{weights}: its layers are not those of labels.py, and only classes and traits may change")
+    values = _constants(model.graph)
+    nodes = {kind: [node for node in model.graph.node if node.op_type == kind] for kind in ("Conv", "Gemm", "MatMul")}
+    convolutions = [module for module in network.modules() if isinstance(module, nn.Conv2d)]
+    for module, node in zip(convolutions, nodes["Conv"], strict=True):
+        _fill(module, values[node.input[1]], values[node.input[2]])
+    for name in ("centres", "layers"):
+        [node] = (node for node in nodes["MatMul"] if f"/{name}/" in node.name)
+        _fill(getattr(network, name), values[node.input[1]].T, values[f"network.{name}.bias"])
+    *hidden, last = ((values[node.input[1]], values[node.input[2]]) for node in nodes["Gemm"])
+    for module, (weight, bias) in zip(network.symbol[::2], [*hidden, _grown(*last, labels)], strict=True):
+        _fill(module, weight, bias)
+    return network
+
+
+def _constants(graph: Any) -> dict[str, Array]:
+    values = {entry.name: onnx.numpy_helper.to_array(entry) for entry in graph.initializer}
+    for node in graph.node:
+        if node.op_type == "Identity" and node.input[0] in values:
+            values[node.output[0]] = values[node.input[0]]
+        elif node.op_type == "DequantizeLinear" and node.input[0] in values:
+            steps, scale, zero = (values[name].astype(np.float32) for name in node.input)
+            by_channel = (-1, *[1] * (steps.ndim - 1))
+            values[node.output[0]] = (steps - zero.reshape(by_channel)) * scale.reshape(by_channel)
+    return values
+
+
+@torch.no_grad()
+def _fill(module: Any, weight: Array, bias: Array) -> None:
+    module.weight.copy_(torch.tensor(weight))
+    module.bias.copy_(torch.tensor(bias))
+
+
+def _grown(weight: Array, bias: Array, labels: dict[str, Any]) -> tuple[Array, Array]:
+    """A new class starts as a faint copy of `unknown`, or of its family's first class. A new trait starts absent."""
+    classes, traits = labels["classes"], labels["traits"]
+    kin = {family: name for name, family in reversed(list(zip(classes, labels["families"], strict=True)))}
+    kin[FAMILY_OF["unknown"]] = "unknown"
+    rows = [classes.index(name if name in classes else kin[FAMILY_OF[name]]) for name in CLASSES]
+    rows += [len(classes) + traits.index(name) if name in traits else -1 for name in TRAITS]
+    rows += range(len(bias) - GEOMETRY, len(bias))
+    new = [name not in classes for name in CLASSES] + [name not in traits for name in TRAITS] + [False] * GEOMETRY
+    weight, bias = np.vstack([weight, np.zeros_like(weight[0])]), np.append(bias, np.float32(0))
+    return weight[rows], bias[rows] + np.float32(_UNLIKELY) * np.array(new)
