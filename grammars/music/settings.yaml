@@ -25,6 +25,7 @@ shape:
   wins: [0.87, 0.93]              # the same beside the network
   lead: 0.05                      # by which a new sign must fit better than those that the network knows
   anchors: {accidental: baseline, clef: baseline, unknown: baseline, flag: origin}
+  level_with: {accidental: head}  # an example that is learnt points at the height of the sign after it
   traits: {on_line: 0.5, small: 0, above: 0.5, below: 0.5, up: 0.4, down: 0.4, dotted: 0.1, in_key: 0.55, slashed: 0,
            tuplet: 0.5}           # in place of the network's
 

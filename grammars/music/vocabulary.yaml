@@ -97,19 +97,19 @@ signs:
   # Directions; `musicxml` is a path below <direction-type>
   dynamic_p: {kind: dynamic, glyph: dynamicPiano, musicxml: dynamics/p}
   dynamic_pp: {kind: dynamic, glyph: dynamicPP, musicxml: dynamics/pp}
-  dynamic_ppp: {kind: dynamic, musicxml: dynamics/ppp}
+  dynamic_ppp: {kind: dynamic, glyph: dynamicPPP, musicxml: dynamics/ppp}
   dynamic_f: {kind: dynamic, glyph: dynamicForte, musicxml: dynamics/f}
   dynamic_ff: {kind: dynamic, glyph: dynamicFF, musicxml: dynamics/ff}
-  dynamic_fff: {kind: dynamic, musicxml: dynamics/fff}
+  dynamic_fff: {kind: dynamic, glyph: dynamicFFF, musicxml: dynamics/fff}
   dynamic_mp: {kind: dynamic, glyph: dynamicMP, musicxml: dynamics/mp}
   dynamic_mf: {kind: dynamic, glyph: dynamicMF, musicxml: dynamics/mf}
   dynamic_sf: {kind: dynamic, glyph: dynamicSforzando1, musicxml: dynamics/sf}
   dynamic_sfz: {kind: dynamic, glyph: dynamicSforzato, musicxml: dynamics/sfz}
   dynamic_fz: {kind: dynamic, glyph: dynamicForzando, musicxml: dynamics/fz}
   dynamic_fp: {kind: dynamic, glyph: dynamicFortePiano, musicxml: dynamics/fp}
-  dynamic_rf: {kind: dynamic, musicxml: dynamics/rf}
-  dynamic_rfz: {kind: dynamic, musicxml: dynamics/rfz}
-  dynamic_sfp: {kind: dynamic, musicxml: dynamics/sfp}
+  dynamic_rf: {kind: dynamic, glyph: dynamicRinforzando1, musicxml: dynamics/rf}
+  dynamic_rfz: {kind: dynamic, glyph: dynamicRinforzando2, musicxml: dynamics/rfz}
+  dynamic_sfp: {kind: dynamic, glyph: dynamicSforzandoPiano, musicxml: dynamics/sfp}
   pedal_down: {kind: pedal, glyph: keyboardPedalPed, musicxml: pedal, attributes: {type: start}}
   pedal_up: {kind: pedal, glyph: keyboardPedalUp, musicxml: pedal, attributes: {type: stop}}
   segno: {kind: direction, glyph: segno, musicxml: segno}

@@ -89,6 +89,15 @@ class Pieces:
         runs = self.runs[below != 0][np.argsort(halves, kind="stable")]
         return Pieces(runs, np.cumsum(np.append(0, sizes[sizes > 0])))
 
+    def sliced(self, height: int, step: int) -> Pieces:
+        """Level slices of each piece, at every step from its top and from its bottom."""
+        slices = []
+        for first, end, (_, top, _, bottom) in zip(self.starts[:-1], self.starts[1:], self.boxes, strict=True):
+            runs, shifts = self.runs[first:end], range(0, bottom - top - height + step // 4, step)
+            for row in {*(top + shift for shift in shifts), *(bottom - height - shift for shift in shifts)}:
+                slices.append(runs[(runs[:, 0] >= row) & (runs[:, 0] < row + height)])
+        return Pieces(np.concatenate([self.runs[:0], *slices]), np.cumsum([0, *map(len, slices)]))
+
     def share_under(self, cover: Image, bits: int = _ANY) -> NDArray[np.float64]:
         counts = np.empty(len(self), np.int64)
         loops.count_all_under(self.runs, self.starts, cover, bits, counts)

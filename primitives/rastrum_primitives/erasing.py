@@ -38,6 +38,25 @@ def _run_near(ink: Image, x: int, y: int, longest: float) -> tuple[int, int]:
     return y, 0
 
 
+def inked_stretch(ink: Image, along: Points, across: Points, overrun: float) -> tuple[Points, Points]:
+    """A straight, level line moved onto its ink, and drawn out or cut back to where that ends, for `remove_line`.
+
+    Only its middle is trusted, as what hangs on its ends draws the detector aside.
+    """
+    xs = np.arange(max(int(along[0] - overrun), 0), min(int(along[-1] + overrun), ink.shape[1]))
+    middle = first, last = np.interp([0.3, 0.7], [0, 1], along[[0, -1]])
+    (y0, y1), own = np.interp(middle, along, across), (xs >= along[0]) & (xs <= along[-1])
+    slopes = np.array([0, (y1 - y0) / max(last - first, 1)])[:, None, None]
+    shifts = np.array(sorted(range(-_STRAY, _STRAY + 1), key=abs))[:, None]
+    paths = ((y0 + y1) / 2 + shifts + slopes * (xs + 0.5 - middle.mean())).reshape(-1, len(xs))
+    paths = np.clip(paths.astype(np.int64), 0, len(ink) - 1)
+    path = paths[ink[paths, xs][:, own].sum(1).argmax()]
+    bare = xs[ink[path, xs] == 0]
+    start, end = bare[bare < first].max(initial=xs[0]), bare[bare > last].min(initial=xs[-1])
+    kept = (xs > start + _STRAY) & (xs <= end - _STRAY)
+    return (xs[kept] + 0.0, path[kept] + 0.5) if kept.any() else (along, across)
+
+
 @numba.njit(cache=True)
 def _remove(ink: Image, xs: Numbers, tops: Numbers, sizes: Numbers, usual: float) -> None:
     thickest, total, count = 2 * usual + 2, usual, 1

@@ -1,19 +1,21 @@
-"""Pictures of SMuFL glyphs, from the outlines of the five fonts in Verovio's wheel, and from the whole of Bravura."""
+"""Pictures of SMuFL glyphs, from the outlines in Verovio's wheel, or else from a whole font."""
 
 from __future__ import annotations
 
 import re
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-from rastrum_primitives.smufl import WHOLE_FONT, characters, outline_file
+from rastrum_primitives.smufl import characters, font_file, outline_file
 
 _UNITS = 250  # font units a staff space
 _OVERSAMPLING = 4
 _PAPER = 4  # pixels around a glyph, into which its ink may spread
+_NO_CHARACTER = "\uffff"  # a font draws this as it does any that it lacks
 _ARGUMENTS = {"M": 2, "l": 2, "h": 1, "v": 1, "c": 6, "s": 4}  # Verovio's outlines have no other commands
 _BEZIER = np.array([[(1 - t) ** 3, 3 * (1 - t) ** 2 * t, 3 * (1 - t) * t**2, t**3] for t in (0.25, 0.5, 0.75, 1)])
 
@@ -27,16 +29,37 @@ def draw_glyph(name: str, font: str, space: float) -> Glyph | None:
     """A glyph at so many pixels a staff space, or None if the font lacks it."""
     if file := outline_file(name, font):
         return _filled(file.read_text("utf-8"), space)
-    return _typeset(characters()[name], space) if font == WHOLE_FONT.stem and name in characters() else None
+    whole = font_file(font)
+    return _typeset(characters()[name], whole, space) if whole and name in characters() else None
 
 
-def _typeset(character: str, space: float) -> Glyph:
-    font = ImageFont.truetype(WHOLE_FONT, 4 * space * _OVERSAMPLING, layout_engine=ImageFont.Layout.BASIC)
+def _typeset(character: str, file: Path, space: float) -> Glyph | None:
+    font = ImageFont.truetype(file, 4 * space * _OVERSAMPLING, layout_engine=ImageFont.Layout.BASIC)
+    if bytes(font.getmask(character)) == bytes(font.getmask(_NO_CHARACTER)):
+        return None
     left, top, right, bottom = (round(side / _OVERSAMPLING) for side in font.getbbox(character, anchor="ls"))
     x, y = _PAPER - left, _PAPER - top
     image = Image.new("L", ((right + x + _PAPER) * _OVERSAMPLING, (bottom + y + _PAPER) * _OVERSAMPLING))
     ImageDraw.Draw(image).text((x * _OVERSAMPLING, y * _OVERSAMPLING), character, 255, font, anchor="ls")
     return Glyph(np.array(image.reduce(_OVERSAMPLING)), (x, y))
+
+
+def distorted(glyph: Glyph, width: float, tilt: float) -> Glyph:
+    """A glyph made wider by a factor, and then tilted up to the right by so many degrees. It keeps its height."""
+    size = np.array(glyph.grey.shape[::-1])
+    rows, columns = np.nonzero(glyph.grey)
+    points = np.array([columns, rows]) + 0.5 - size[:, None] / 2
+    cos, sin = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
+    forward = np.array([[width * cos, sin], [-width * sin, cos]])
+    forward[1] *= (np.ptp(points[1]) + 1) / (np.ptp(forward[1] @ points) + 1)
+    half = np.ceil(np.abs(forward @ points).max(1)) + _PAPER
+    back = np.linalg.inv(forward)
+    matrix = np.column_stack([back, size / 2 - back @ half]).ravel().tolist()
+    image = Image.fromarray(glyph.grey).transform(
+        (2 * int(half[0]), 2 * int(half[1])), Image.Transform.AFFINE, matrix, Image.Resampling.BICUBIC
+    )
+    x, y = (np.array(glyph.origin) - size / 2) * [width, 1] + half
+    return Glyph(np.array(image), (x, y))
 
 
 def _filled(text: str, space: float) -> Glyph | None:

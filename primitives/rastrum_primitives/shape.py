@@ -47,6 +47,9 @@ class Shapes:
         cells -= cells.mean(1, keepdims=True)
         return cls(_unit(cells), _unit(np.sqrt(edges)), np.log(moments[:, 2:]), moments[:, :2])
 
+    def take(self, rows: Numbers) -> Shapes:
+        return Shapes(*(table[rows] for table in vars(self).values()))
+
     def mean(self, rows: Numbers) -> Shapes:
         cells, edges, sizes, centres = (table[rows].mean(0, keepdims=True) for table in vars(self).values())
         return Shapes(_unit(cells), _unit(edges), sizes, centres)

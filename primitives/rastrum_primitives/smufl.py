@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 FONTS = ("Bravura", "Leipzig", "Leland", "Gootville", "Petaluma")  # Verovio has the glyphs of each that it engraves
-WHOLE_FONT = Path(__file__).parent / "fonts/Bravura.otf"  # Steinberg's reference font, which has every glyph
+_WHOLE_FONTS = Path(__file__).parent / "fonts"  # three of them; Bravura has every glyph
 
 
 @cache
@@ -30,9 +30,14 @@ def outline_file(name: str, font: str) -> Path | None:
     return _verovio() / font / f"{_index(font)[name]}.xml" if name in _index(font) else None
 
 
+def font_file(font: str) -> Path | None:
+    file = _WHOLE_FONTS / f"{font}.otf"
+    return file if file.is_file() else None
+
+
 @cache
 def characters() -> dict[str, str]:
-    lines = WHOLE_FONT.with_name("smufl.txt").read_text("utf-8").splitlines()[1:]
+    lines = (_WHOLE_FONTS / "smufl.txt").read_text("utf-8").splitlines()[1:]
     return {name: chr(int(code, 16)) for code, name in map(str.split, lines)}
 
 

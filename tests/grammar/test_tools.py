@@ -1,12 +1,14 @@
 """`rastrum grammar`, and the built-in grammars' own cases."""
 
+import re
+
 import pytest
 from handmade import Page, across, grammar_of, sign
 from PIL import Image
 from typer.testing import CliRunner
 
 from rastrum.authoring.cases import load_cases, run_case
-from rastrum.authoring.snippets import from_abc
+from rastrum.authoring.snippets import from_abc, from_kern
 from rastrum.cli import app
 from rastrum.grammar import load_grammar
 from rastrum.grammar.folders import built_in_names
@@ -127,3 +129,21 @@ def test_explain_tells_why_a_sign_was_not_read(tmp_path):
     assert "taken by accidental" in output.split("Only looked at")[0]
     assert "only 3 bars" in grammar("explain", page, "--measure", 9, status=2)
     assert "--measure" in grammar("explain", page, status=2)
+
+
+@pytest.mark.parametrize(
+    ("entry", "verdict"),
+    [
+        ("glyph: noteheadDiamondBlack", "odd won"),
+        ("glyph: noteheadDiamondBlack, wins: [0.999, 1]", "odd lost: it needs a fit of 1.00"),
+        ("glyph: noteheadBlack", "odd lost: it must fit 0.05 better than head_black, which the network knows"),
+    ],
+)
+def test_explain_tells_how_the_prototypes_fitted(entry, verdict, tmp_path):
+    page = tmp_path / "page.png"
+    page.write_bytes(from_kern("*clefG2 *M4/4 4g 4a 2b = 4a *head:diamond 4g 4dd 4cc =="))
+    (tmp_path / "vocabulary.yaml").write_text(f"format: 1\nsigns:\n  odd: {{kind: head, value: 1, {entry}}}")
+    output = grammar("explain", page, "--measure", 2, "--grammar", tmp_path, "-o", tmp_path / "why.png")
+    assert verdict in output
+    assert re.search(r"[01]\.\d\d odd \(notehead\w+ of [A-Z]", output)
+    assert re.search(r"[01]\.\d\d head_black \(noteheadBlack of [A-Z]", output)

@@ -2,11 +2,14 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 from typer.testing import CliRunner
 
 from rastrum.cli import app
+from signs.additions import gist
+from signs.engravers import engrave, note, notes, score
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -27,3 +30,14 @@ def test_the_tutorial(tmp_path, monkeypatch):
             assert result.exit_code == any(line.startswith("FAIL") for line in shown), result.output
             for line in shown:
                 assert line in result.output.replace("\\", "/")
+    if shutil.which("musescore3"):
+        assert_the_dialect_reads_a_page_from_musescore()
+
+
+def assert_the_dialect_reads_a_page_from_musescore():
+    breath = note("A4/2", "<articulations><breath-mark/></articulations>") + note("B4/2")
+    tune = score(breath, notes("A4/4 G4/4 D5/4 C5/4", head="diamond"), notes("C4/2 E5/2"), note("C5/1"))
+    Path("other.png").write_bytes(*engrave("musescore", [tune]))
+    told = CliRunner().invoke(app, ["read", "other.png", "--grammar", "choir", "-j", "1", "-o", "."]).output
+    assert "bar 3: a leap of 16 semitones" in told
+    assert gist(Path("other.musicxml").read_bytes()) == gist(tune)

@@ -6,6 +6,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator
 
+from rastrum.authoring.fits import fits
 from rastrum.authoring.scenes import FATES, Scene
 from rastrum.parser.elements import Component, Element, Segment, Symbol, Text
 
@@ -36,6 +37,7 @@ def explain(scene: Scene, everything: bool) -> Iterator[str]:
             yield from (f"        {line}" for line in _reasons(scene, element, everything))
         if not chosen:
             yield "  nothing"
+    yield from fits(scene, everything)
 
 
 def _described(scene: Scene, element: Element) -> str:

@@ -24,8 +24,10 @@ def learn(
         corners = _box(box)
         from rastrum.authoring import learning
 
-        picture = learning.learn(folder, symbol, input, page, corners, kind)
-        say([f"{picture}: an example of '{symbol}', entered in {folder / 'vocabulary.yaml'}"], sys.stdout)
+        picture, vocabulary = learning.learn(folder, symbol, input, page, corners, kind)
+        say([f"{picture}: an example of '{symbol}', entered in {vocabulary}"], sys.stdout)
+        if wanted := learning.still_wanted(folder, symbol):
+            say(["Before it can be read:", *wanted], sys.stdout)
 
 
 def _box(text: str) -> tuple[float, float, float, float]:

@@ -64,6 +64,7 @@ class Shape(Struct):
     fit: Rising = field(default_factory=lambda: [0.68, 0.88])
     wins: Rising = field(default_factory=lambda: [0.87, 0.93])
     anchors: Annotated[dict[Any, Anchor], wanted("an anchor for each kind")] = {}
+    level_with: Annotated[dict[Any, Name], wanted("a kind of sign for each kind")] = {}
     traits: Annotated[dict[Any, Share], wanted("a number from 0 to 1 for each trait")] = {}
 
 

@@ -15,7 +15,7 @@ from rastrum.page.evidence.masks import ovals_of
 from rastrum.page.evidence.prototypes import prototypes_of
 from rastrum.page.evidence.shapes import SURE, ShapeWitness
 from rastrum.page.evidence.sightings import symbols_of
-from rastrum.page.evidence.strokes import Follower, apart_from
+from rastrum.page.evidence.strokes import Follower, apart_from, lies_in
 from rastrum.page.evidence.writing import Writing
 from rastrum.parser.elements import Bounds, Component, Element, Segment, Symbol, Text
 from rastrum_primitives.network import Network
@@ -45,15 +45,13 @@ class PageEvidence:
         for name in ruled:
             self._follow_in_ink([name] if name in unseen else [])
             self.ink.remove(line for line in self._segments if line.stroke == name)
-        self._witness: ShapeWitness | None = None
+        self.witness: ShapeWitness | None = None
         if self._shape.get("use"):
             self._symbols += ovals_of(grammar, scan, self.ink, self._taught)
             self.ink.cover(self._sure(self._shape["touching"]), Cover.SIGN)
         self._follow_in_ink([name for name in unseen if name not in ruled])
         if self._shape.get("use") and (prototypes := prototypes_of(grammar, frozenset(self._taught))):
-            self.ink.cover([s for s in self._segments if s.stroke in self._shape["touching"]], Cover.LINE)
-            self._witness = ShapeWitness(grammar, prototypes, self.ink, self._taught)
-            self._symbols += self._witness.review(self._symbols)
+            self._review(ShapeWitness(grammar, prototypes, self.ink, self._taught))
         self._explained = False
         self._erased: set[Element] = set()
         self._carried = [line for line in self._segments if line.stroke in self._shape.get("carried", ())]
@@ -66,6 +64,15 @@ class PageEvidence:
         follower = Follower(self._image, COARSE)
         for name, stroke in layered.items():
             self._segments += follower.follow(name, stroke, 1 << self._layers.index(stroke["layer"]))
+
+    def _review(self, witness: ShapeWitness) -> None:
+        self.witness, lasting = witness, (*self._shape["touching"], *self._shape["ruled"])
+        touched = [line for line in self._segments if line.stroke in self._shape["touching"]]
+        self.ink.cover(touched, Cover.LINE)
+        self.ink.cover(self._writing.texts, Cover.WRITING, _SIGN_REACH)
+        self._symbols += witness.review(self._symbols, touched)
+        # The network takes the strokes of a sign that it never saw for slurs and the like.
+        self._segments = [s for s in self._segments if s.stroke in lasting or not lies_in(s, witness.winners)]
 
     def _follow_in_ink(self, names: list[str]) -> None:
         """For strokes that have no layer, under the limits of `in_ink`."""
@@ -104,5 +111,5 @@ class PageEvidence:
         self._erased.update(fresh)
         carried, self._carried = self._carried, apart_from(self._carried, fresh)
         pieces = self.ink.afresh(bounds, [*fresh, *set(carried).difference(self._carried)])
-        symbols = self._witness.suggest(pieces) if self._witness else []
+        symbols = self.witness.suggest(pieces) if self.witness else []
         return [*self.ink.components(pieces), *symbols]

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from rastrum.parser.elements import Bounds, Component, Element, Segment
 from rastrum_primitives.components import Pieces
-from rastrum_primitives.erasing import cover_boxes, cover_line, remove_line
+from rastrum_primitives.erasing import cover_boxes, cover_line, inked_stretch, remove_line
 from rastrum_primitives.scan import FINE, Scan
 
 _MARGIN = 0.05  # units by which a cover reaches beyond its element; it must spare the neighbours
+_OVERRUN = 1.5  # units by which a line may run on beyond where it was followed
 _CRUMB = 0.04  # square units
 _SAME = 0.75  # a piece that keeps this much of a component's area, within its box, is that component
 
@@ -26,6 +27,7 @@ class Cover(IntFlag):
     EXPLAINED = 2  # a witness is sure of something there
     SIGN = 4  # the shape witness looks at the ink with and without these two
     LINE = 8
+    WRITING = 16
 
 
 class Ink:
@@ -42,6 +44,13 @@ class Ink:
     def pieces(self) -> Pieces:
         """Asked for only when the ruled lines are gone."""
         return Pieces.of(self.image)
+
+    def without_upright(self, lines: Iterable[Segment]) -> Pieces:
+        """The pieces if these lines went as ruled ones do, which spares the outline of what hangs on them."""
+        image = self.image.copy()
+        for line in lines:
+            remove_line(image.T, *inked_stretch(self.image.T, *_points(line), _OVERRUN * FINE), self._line)
+        return Pieces.of(image)
 
     def cover(self, elements: Iterable[Element], why: Cover, margin: float = _MARGIN) -> None:
         boxes, bits = [], why.value

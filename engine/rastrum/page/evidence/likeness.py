@@ -16,7 +16,10 @@ from rastrum_primitives.scan import FINE
 from rastrum_primitives.shape import Shapes, Table
 
 _WHOLENESS = 0.04  # what a piece gains over a part of itself, for each factor of e in area
+_INTACT = 0.03  # what a new sign gains over the same ink with its corners cut off
 _CLEAR_FIT, _CLEAR_LEAD = 0.86, 0.04  # a reading that may teach the page's own prototype
+_CLEAR_WHOLE, _PART = 0.92, 0.9  # the fit of a new sign that has parts, and the most of its ink in one
+_SAME_PRESS = 0.02  # by which any two signs are more alike for being on one page
 _FEWEST_CLEAR = 3
 
 
@@ -28,46 +31,69 @@ class Likeness:
     area: float
     fits: Table
     places: Table  # x and y for each sign
-
-
-def with_merges(pieces: Pieces, seeds: NDArray[np.bool_], speck: float, gap: float, largest: float) -> Pieces:
-    """The seeds, and each of them merged with its neighbours, as a sign may be broken or have several parts."""
-    solid = pieces.areas >= speck * FINE**2
-    others = pieces.take(solid)
-    groups = others.gatherings(np.flatnonzero(seeds[solid]), gap * FINE, largest)
-    return Pieces.together([pieces.take(seeds), others.merged(groups)])
+    nearest: Numbers  # the prototype of each sign that fits best
+    intact: bool
 
 
 class Comparer:
-    def __init__(self, prototypes: Prototypes, least: float) -> None:
-        self._prototypes, self._least = prototypes, least
+    def __init__(self, prototypes: Prototypes, least: float, new: NDArray[np.bool_]) -> None:
+        """`new` says of each sign whether the network lacks it."""
+        self._prototypes, self._least, self._new = prototypes, least, new
         self._own: dict[int, Shapes] = {}
 
-    def compare(self, pieces: Pieces, allowed: NDArray[np.bool_], adapt: bool = False) -> Iterator[Likeness]:
-        """The best set of pieces that share no ink. `allowed` has a row for each piece and a column for each sign."""
+    def compare(
+        self, pieces: Pieces, allowed: NDArray[np.bool_], intact: NDArray[np.bool_], adapt: bool = False
+    ) -> Iterator[Likeness]:
+        """The best set of pieces that share no ink. `allowed` has a row for each piece and a column for each sign.
+
+        A piece that was cut out of other ink can have any shape, so only one that is `intact` may be of a strange font.
+        """
         prototypes, shapes = self._prototypes, Shapes.of(pieces)
-        each = shapes.fit(prototypes.shapes)
+        each = shapes.fit(prototypes.shapes) * np.where(intact[:, None], prototypes.trust, prototypes.trust == 1)
         fits = np.maximum.reduceat(each, prototypes.firsts, axis=1) * allowed
         if adapt:
-            self._adapt(shapes, fits, self._best_set(pieces, fits))
+            self._adapt(shapes, fits, self._best_set(pieces, fits, intact))
         for sign, own in self._own.items():
             fits[:, sign] += np.maximum(shapes.fit(own)[:, 0] - fits[:, sign], 0) * allowed[:, sign] / 2
-        for row in self._best_set(pieces, fits):
+        rows = self._best_set(pieces, fits, intact)
+        self._hold_against_the_page(shapes, fits, rows)
+        for row in rows:
             box = pieces.boxes[row]
             nearest = np.lexsort((-each[row], prototypes.signs))[prototypes.firsts]
             places = shapes.centres[row] + prototypes.anchors[nearest] * np.exp(shapes.sizes[row])
             places = np.where(np.isnan(places), (box[:2] + box[2:]) / 2, places)
-            yield Likeness(tuple((box / FINE).tolist()), pieces.areas[row] / FINE**2, fits[row], places / FINE)
+            bounds = tuple((box / FINE).tolist())
+            yield Likeness(bounds, pieces.areas[row] / FINE**2, fits[row], places / FINE, nearest, intact[row])
 
-    def _best_set(self, pieces: Pieces, fits: Table) -> Numbers:
-        best = fits.max(1)
-        rows = np.flatnonzero(best > self._least)
+    def _best_set(self, pieces: Pieces, fits: Table, intact: NDArray[np.bool_]) -> Numbers:
+        best, new = fits.max(1), self._new[fits.argmax(1)]
+        rows = np.flatnonzero((best > self._least) & ~self._parts(pieces, best, new))
+        best += _INTACT * (new & intact)
         return pieces.disjoint(rows[np.argsort(-best[rows] - _WHOLENESS * np.log(pieces.areas[rows]))])
+
+    def _parts(self, pieces: Pieces, best: Table, new: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """The known signs within a new one that is clear, as ff is in sffz. They always fit a little better."""
+        parts, boxes = np.zeros(len(pieces), bool), pieces.boxes * [-1, -1, 1, 1]
+        for row in np.flatnonzero(new & (best > _CLEAR_WHOLE)):
+            parts |= (boxes <= boxes[row]).all(1) & (pieces.areas < _PART * pieces.areas[row])
+        return parts & ~new
+
+    def _hold_against_the_page(self, shapes: Shapes, fits: Table, rows: Numbers) -> None:
+        """A worn head may look like a new sign, but it is still more like some other head on its page."""
+        clear, claimed = _clear(fits, rows), rows[self._new[fits[rows].argmax(1)]]
+        known = clear[~self._new[fits[clear].argmax(1)]]
+        if len(known) and len(claimed):
+            alike = shapes.take(claimed).fit(shapes.take(known)) - _SAME_PRESS
+            np.maximum.at(fits, (claimed[:, None], fits[known].argmax(1)), alike)
 
     def _adapt(self, shapes: Shapes, fits: Table, rows: Numbers) -> None:
         """The mean of a sign's clear readings is its prototype on this page (Rossant and Bloch 2005)."""
-        ranked = np.sort(np.pad(fits[rows], [(0, 0), (1, 0)]))
-        clear = rows[(ranked[:, -1] > _CLEAR_FIT) & (ranked[:, -1] - ranked[:, -2] > _CLEAR_LEAD)]
+        clear = _clear(fits, rows)
         signs = fits[clear].argmax(1)
         for sign in np.flatnonzero(np.bincount(signs) >= _FEWEST_CLEAR).tolist():
             self._own[sign] = shapes.mean(clear[signs == sign])
+
+
+def _clear(fits: Table, rows: Numbers) -> Numbers:
+    ranked = np.sort(np.pad(fits[rows], [(0, 0), (1, 0)]))
+    return np.asarray(rows[(ranked[:, -1] > _CLEAR_FIT) & (ranked[:, -1] - ranked[:, -2] > _CLEAR_LEAD)])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from rastrum.grammar import Grammar
+from rastrum.page.evidence.candidates import Cutter, Places
+from rastrum.page.evidence.contest import Contest, Opinion, rising
 from rastrum.page.evidence.ink import Cover, Ink
-from rastrum.page.evidence.likeness import Comparer, Likeness, with_merges
+from rastrum.page.evidence.likeness import Comparer, Likeness
 from rastrum.page.evidence.prototypes import UNKNOWN, Prototypes
-from rastrum.parser.elements import Element, Hypotheses, Symbol
+from rastrum.parser.elements import Bounds, Element, Hypotheses, Segment, Symbol
 from rastrum_primitives.components import Pieces
 from rastrum_primitives.scan import FINE
-from rastrum_primitives.shape import MOST_STRETCH
 
 SURE = 0.5  # a belief from which a symbol explains its ink
 _UNSURE = 0.7  # below this belief, the network wants a second opinion
@@ -26,6 +27,7 @@ _SOFTNESS = 0.02  # a fit that is worse by this much is less likely by a factor 
 _SMALLEST_MISSED = 0.5  # square units; lesser ink that the network passed over is taken for dirt
 _SPECK = 0.2  # the most that a speck is believed, so that only a rule that asks for so little finds it
 _FAINTEST = 0.03
+_WRITTEN = 0.2  # with this share of its ink in a line of text, a piece may be any letter
 
 
 class ShapeWitness:
@@ -34,33 +36,64 @@ class ShapeWitness:
         self._settings: dict[str, Any] = grammar.settings["shape"]
         self._signs, self._names, self._ink = grammar.signs, prototypes.names, ink
         self._alone, self._adapt = not taught, grammar.settings.get("adapt", True)
-        self._comparer = Comparer(prototypes, self._settings["fit"][0])
-        self._new = np.array([name not in taught and name != UNKNOWN for name in self._names])
-        self._unknown = np.array([name == UNKNOWN for name in self._names])
-        self._wins = np.array([self._signs[name].get("wins", self._settings["wins"]) for name in self._names])
-        self._largest = float(prototypes.extents.max()) * 1.2
-        self._new_extents = np.unique(prototypes.extents[self._new[prototypes.signs]] // 4 * 4 + 2, axis=0)
-        stacked = prototypes.extents[self._among(self._settings["stacked"])[prototypes.signs], 1]
-        self._stack = 2 * float(np.median(stacked)) if len(stacked) else np.inf
+        self._contest = Contest(grammar, prototypes, taught)
+        self._new, self._unknown = self._contest.new, self._contest.unknown
+        self._comparer = Comparer(prototypes, self._settings["fit"][0], self._new & bool(taught))
+        self._cutter = Cutter(ink, prototypes, self._new, self._settings["speck"], self._settings["gap"])
         self._symbols: list[Symbol] = []
+        self._solid: list[Symbol] = []
+        self.prototypes = prototypes
+        self.opinions: list[Opinion] = []  # on every piece that was compared
+        self.winners: list[Symbol] = []  # the new signs that it found, whatever the network saw there
 
-    def review(self, symbols: Sequence[Symbol]) -> list[Symbol]:
-        """Give an opinion on the page's symbols, which are changed in place, and return those that they lack."""
+    def review(self, symbols: Sequence[Symbol], lines: Sequence[Segment]) -> list[Symbol]:
+        """Give an opinion on the page's symbols, which are changed in place, and return those that they lack.
+
+        `lines` are those that a sign may touch.
+        """
         self._symbols = [symbol for symbol in symbols if symbol.hypotheses]
-        questioned = [symbol for symbol in self._symbols if self._is_questioned(symbol)]
-        places = np.array([(symbol.x, symbol.y) for symbol in questioned]).reshape(-1, 2) * FINE
-        whole = self._candidates(self._ink.pieces, places)
-        peelings = (Cover.SIGN, Cover.LINE, Cover.SIGN | Cover.LINE)
-        peeled = [self._candidates(self._ink.pieces.without(self._ink.covers, int(bits)), places) for bits in peelings]
-        halves = whole.take(np.abs(whole.extents[:, 1] / self._stack - 1) < 0.12).halved()
-        pieces = Pieces.together([whole, *peeled, halves])
+        sure = [symbol for symbol in self._symbols if symbol.hypotheses[0][1] > _UNSURE]
+        self._solid = [symbol for symbol in sure if self._is(symbol, self._settings["votes"])]
+        questioned = [(symbol.x, symbol.y) for symbol in self._symbols if self._is_questioned(symbol)]
+        places = None if self._alone else np.array(questioned).reshape(-1, 2) * FINE
+        pieces, allowed, intact = self._candidates(places, [line for line in lines if line.vertical])
+        return self._judge(list(self._comparer.compare(pieces, allowed, intact, self._adapt)), fresh=False)
+
+    def _candidates(
+        self, places: Places | None, upright: Sequence[Segment]
+    ) -> tuple[Pieces, NDArray[np.bool_], NDArray[np.bool_]]:
+        """The pieces, the signs that each may be, and whether each is intact."""
+        attached, stacked = self._among(self._settings["attached"]), self._among(self._settings["stacked"])
+        every, masked = np.ones_like(attached), np.array(["mask" in self._signs[name] for name in self._names])
+        whole = self._cutter.gathered(self._ink.pieces, places)
+        cuts = [
+            (whole, every, True),
+            (self._cutter.peeled(places), attached & ~masked if self._alone else every, False),
+            (self._cutter.halves(whole, stacked), stacked, False),
+        ]
+        if not self._alone and (hung := attached & self._new).any():
+            rivals = ~self._new & ~self._among(self._settings["votes"])  # those stand apart from a stem
+            hanging, slices = self._cutter.hanging(upright, hung)
+            cuts[1:1] = [(hanging, hung | rivals, True), (slices, hung | rivals, False)]
+        pieces = Pieces.together([cut for cut, _, _ in cuts])
         rows = np.unique(pieces.measures, axis=0, return_index=True)[1]
-        allowed = np.ones((len(rows), len(self._names)), bool)
-        if self._alone:
-            masked = np.array(["mask" in self._signs[name] for name in self._names])
-            allowed[rows >= len(whole)] = self._among(self._settings["attached"]) & ~masked
-        allowed[rows >= len(pieces) - len(halves)] = self._among(self._settings["stacked"])
-        return self._judge(list(self._comparer.compare(pieces.take(rows), allowed, self._adapt)), fresh=False)
+        ways = np.repeat(np.arange(len(cuts)), [len(cut) for cut, _, _ in cuts])[rows]
+        allowed, intact = np.array([cut[1] for cut in cuts])[ways], np.array([cut[2] for cut in cuts])[ways]
+        pieces = pieces.take(rows)
+        intact &= pieces.share_under(self._ink.covers, int(Cover.WRITING)) < _WRITTEN
+        return pieces, allowed, intact
+
+    def passed_over(self, bounds: Bounds) -> Iterator[Opinion]:
+        """How the pieces within bounds would have fitted that were never compared, or fitted nothing."""
+        boxes = np.array([opinion.likeness.bounds for opinion in self.opinions]).reshape(-1, 4) * FINE
+        pieces = self._ink.pieces.without(self._ink.covers, int(Cover.LINE))
+        middles = (pieces.boxes[:, :2] + pieces.boxes[:, 2:]) / 2
+        sides = np.vstack([np.array(bounds) * FINE, boxes])[:, None]
+        held = np.asarray(((sides[..., :2] <= middles) & (middles <= sides[..., 2:])).all(2))
+        pieces = pieces.take(held[0] & ~held[1:].any(0) & (pieces.areas >= self._settings["speck"] * FINE**2))
+        allowed, intact = np.ones((len(pieces), len(self._names)), bool), np.ones(len(pieces), bool)
+        for likeness in Comparer(self.prototypes, 0, self._new).compare(pieces, allowed, intact):
+            yield self._opinion(likeness, [], False)._replace(compared=False)
 
     def suggest(self, pieces: Pieces) -> list[Symbol]:
         """The symbols that freshly cut pieces add to those already given."""
@@ -69,9 +102,9 @@ class ShapeWitness:
         wanted &= pieces.areas >= (self._settings["speck"] if self._alone else _SMALLEST_MISSED) * FINE**2
         if not wanted.any():
             return []
-        pieces = self._candidates(pieces.take(wanted), None)
+        pieces = self._cutter.gathered(pieces.take(wanted), None)
         allowed = np.ones((len(pieces), len(self._names)), bool)
-        return self._judge(list(self._comparer.compare(pieces, allowed)), fresh=True)
+        return self._judge(list(self._comparer.compare(pieces, allowed, np.zeros(len(pieces), bool))), fresh=True)
 
     def _is(self, symbol: Symbol, kinds: Collection[str]) -> bool:
         name = symbol.hypotheses[0][0]
@@ -83,18 +116,6 @@ class ShapeWitness:
     def _is_questioned(self, symbol: Symbol) -> bool:
         unsure = symbol.hypotheses[0][1] < _UNSURE and self._is(symbol, [*self._settings["votes"], UNKNOWN])
         return _belief(symbol) > _NOTICED and (unsure or self._is(symbol, self._settings["doubted"]))
-
-    def _candidates(self, pieces: Pieces, places: NDArray[np.float64] | None) -> Pieces:
-        """Pieces and merges: all, or only those that hold one of some places or have the size of a new sign."""
-        pieces = pieces.take(pieces.extents.max(1) <= self._largest)
-        places = None if self._alone else places
-        seeds = np.ones(len(pieces), bool) if places is None or self._new.any() else pieces.holding(places)
-        pieces = with_merges(pieces, seeds, self._settings["speck"], self._settings["gap"], self._largest)
-        if places is None or not self._new.any():
-            return pieces
-        stretch = pieces.extents[:, None] / self._new_extents
-        sized = (np.abs(np.log(stretch)) < np.log(MOST_STRETCH) / 2).all(2).any(1)
-        return pieces.take(sized | pieces.holding(places))
 
     def _judge(self, likenesses: list[Likeness], fresh: bool) -> list[Symbol]:
         if not likenesses:
@@ -108,7 +129,8 @@ class ShapeWitness:
             if fresh and within and _belief(within[0]) > (SURE if self._alone else _NOTICED):
                 continue
             within = [] if fresh else within
-            symbol = self._witness(likeness, within) if self._alone else self._second(likeness, within, fresh)
+            self.opinions.append(opinion := self._opinion(likeness, within, fresh))
+            symbol = self._witness(likeness, within) if self._alone else self._second(opinion, within, fresh)
             added += [symbol] if symbol else []
         self._symbols += added
         self._ink.cover([s for s in added if _belief(s) > SURE], Cover.EXPLAINED | Cover.SIGN)
@@ -118,7 +140,7 @@ class ShapeWitness:
         """As the only witness. An oval within a clear sign, such as the loop of a clef, is part of that sign."""
         fits = likeness.fits - self._settings["lead"] * self._unknown
         most = _SPECK if likeness.area < self._settings["speck"] else 1
-        hypotheses = self._ranked(fits, most * _rising(fits.max(), *self._settings["fit"]))
+        hypotheses = self._ranked(fits, most * rising(fits.max(), *self._settings["fit"]))
         if not hypotheses or (within and self._signs[hypotheses[0][0]]["kind"] == self._kind(within[0])):
             return None
         if within and (fits.max() < self._settings["wins"][0]):
@@ -127,19 +149,26 @@ class ShapeWitness:
             symbol.hypotheses = _scaled(symbol.hypotheses, 0)
         return self._symbol(likeness, hypotheses)
 
-    def _second(self, likeness: Likeness, within: list[Symbol], unexplained: bool) -> Symbol | None:
-        """Beside the network. A sign that it was never taught must fit well, and better than any that it was."""
-        fits, lead = likeness.fits, self._settings["lead"]
-        doubted = unexplained or any(self._is_questioned(symbol) for symbol in within)
-        strange = (fits - lead * self._unknown * self._new.any()) * (self._new | self._unknown & doubted)
-        best, rival = strange.argmax(), (fits * ~(self._new | self._unknown)).max()
-        # Only against a sign that the network is sure of does `unknown` need its own, stricter fit.
+    def _opinion(self, likeness: Likeness, within: list[Symbol], unexplained: bool) -> Opinion:
+        if self._alone:
+            limits, fits = self._settings["fit"], likeness.fits
+            return Opinion(likeness, int(fits.argmax()), None, sum(limits) / 2, 0, rising(fits.max(), *limits))
         contested = any(_belief(s) > _UNSURE and self._is(s, self._settings["doubted"]) for s in within)
-        wins = self._settings["wins"] if self._unknown[best] and not contested else self._wins[best]
-        belief = _rising(fits[best], *wins) * _rising(fits[best] - rival, lead / 2, 1.5 * lead)
-        if strange[best] and belief > SURE:
-            return self._overrule(likeness, within, self._ranked(strange, 0.8 + 0.2 * belief))
-        votes = self._ranked(fits * ~self._unknown, _VOTE * _rising(fits.max(), *self._settings["wins"]))
+        return self._contest.opinion(likeness, self._is_doubted(within, unexplained), contested, self._solid)
+
+    def _is_doubted(self, within: list[Symbol], unexplained: bool) -> bool:
+        return unexplained or any(self._is_questioned(symbol) for symbol in within)
+
+    def _second(self, opinion: Opinion, within: list[Symbol], unexplained: bool) -> Symbol | None:
+        """Beside the network."""
+        likeness, fits = opinion.likeness, opinion.likeness.fits
+        if opinion.belief > SURE:
+            strange = self._contest.strange(likeness, self._is_doubted(within, unexplained))
+            hypotheses = self._ranked(strange, 0.8 + 0.2 * opinion.belief)
+            added = self._overrule(likeness, within, hypotheses)
+            self.winners += [added or within[0]] if hypotheses[0][0] != UNKNOWN else []
+            return added
+        votes = self._ranked(fits * ~self._unknown, _VOTE * rising(fits.max(), *self._settings["wins"]))
         votes = [vote for vote in votes if self._signs[vote[0]]["kind"] in self._settings["votes"]]
         if not within:
             missed = votes and self._signs[votes[0][0]]["kind"] in self._settings["doubted"]
@@ -160,13 +189,19 @@ class ShapeWitness:
             and self._is(host, self._settings["doubted"])
         ):
             symbol.traits |= {name: (symbol.traits.get(name, own) + own) / 2 for name, own in host.traits.items()}
-        if self._kind(host) == self._kind(symbol) and not {"glyph", "anchor"} & set(self._signs[hypotheses[0][0]]):
-            symbol.y = host.y  # an example does not say where it points
+        if self._kind(host) == self._kind(symbol) and self._lacks_anchor(likeness, hypotheses[0][0]):
+            symbol.y = host.y
         for other in within:
             other.hypotheses = _scaled(other.hypotheses, (1 - _belief(symbol)) / 2)
         symbol.hypotheses = _pooled(hypotheses, host.hypotheses)
         vars(host).update(vars(symbol))
         return None
+
+    def _lacks_anchor(self, likeness: Likeness, name: str) -> bool:
+        """A drawn example may not say where it points."""
+        entry, row = self._signs[name], likeness.nearest[self._names.index(name)]
+        pointed = entry["kind"] in self._settings["anchors"] and "anchor" not in entry
+        return pointed and bool(np.isnan(self.prototypes.anchors[row, 1]))
 
     def _kind(self, symbol: Symbol) -> str | None:
         return self._signs.get(symbol.hypotheses[0][0], {}).get("kind")
@@ -188,10 +223,6 @@ def _belief(symbol: Symbol) -> float:
 def _holds(likeness: Likeness, element: Element) -> bool:
     left, top, right, bottom = likeness.bounds
     return left - 0.1 <= element.x <= right + 0.1 and top - 0.1 <= element.y <= bottom + 0.1
-
-
-def _rising(value: float, low: float, high: float) -> float:
-    return float(min(max((value - low) / (high - low), 0), 1))
 
 
 def _scaled(hypotheses: Hypotheses, factor: float) -> Hypotheses:

@@ -73,3 +73,14 @@ def apart_from(segments: Sequence[Segment], others: Sequence[Element]) -> list[S
     near = np.flatnonzero((boxes.min(0) < own).all(1))
     touching = {n for n in near.tolist() if (boxes < own[n]).all(1).any()}
     return [line for n, line in enumerate(segments) if n not in touching]
+
+
+def lies_in(line: Segment, others: Sequence[Element]) -> bool:
+    """Whether most of a line is within the boxes of the others."""
+    if not others:
+        return False
+    along = np.linspace(line.along[0], line.along[-1], 12)
+    points = np.column_stack([along, np.interp(along, line.along, line.across)])[:, :: -1 if line.vertical else 1]
+    boxes = np.array([(e.left, e.top, e.right, e.bottom) for e in others])[:, None]
+    inside = ((boxes[..., :2] - _TOUCH <= points) & (points <= boxes[..., 2:] + _TOUCH)).all(2).any(0)
+    return bool(inside.mean() > 0.5)
