@@ -13,7 +13,7 @@ tie, slur, articulation, ornament, dynamic, grace, lyric: F1 of that mark at the
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -66,7 +66,22 @@ def score(pairing: Pairing, findings: Sequence[Mapping[str, Any]]) -> Scores:
     """`findings` are as in a report's JSON. Those about a whole page flag no bar."""
     scores = Scores(causes=count_causes(pairing.pairs))
     opened, repaired = (_by_bar(pairing, findings, status) for status in ("open", "repaired"))
-    figures, wrong = scores.figures, set()
+    wrong = _count_figures(scores.figures, pairing, opened)
+    for bar, doubts in opened.items():
+        for check, doubt in doubts.items():
+            scores.wrong.count(check, bar in wrong)
+            scores.doubt.count(check, doubt)
+            if len(doubts) == 1:
+                scores.alone.count(check, bar in wrong)
+    for bar, doubts in repaired.items():
+        for check in doubts:
+            scores.repaired.count(check, bar not in wrong)
+    return scores
+
+
+def _count_figures(figures: Tally, pairing: Pairing, opened: Container[tuple[Staff, int]]) -> set[tuple[Staff, int]]:
+    """Returns the bars that are wrong."""
+    wrong = set()
     for pair in pairing.pairs:
         figures.compare("pitches", pitches_in(pair.truth), pitches_in(pair.output))
         figures.compare("timed", notes_in(pair.truth), notes_in(pair.output))
@@ -84,16 +99,7 @@ def score(pairing: Pairing, findings: Sequence[Mapping[str, Any]]) -> Scores:
                 figures.count("bars", 1)
                 figures.count("alarms", flagged)
                 figures.count("silent", 0)
-    for bar, doubts in opened.items():
-        for check, doubt in doubts.items():
-            scores.wrong.count(check, bar in wrong)
-            scores.doubt.count(check, doubt)
-            if len(doubts) == 1:
-                scores.alone.count(check, bar in wrong)
-    for bar, doubts in repaired.items():
-        for check in doubts:
-            scores.repaired.count(check, bar not in wrong)
-    return scores
+    return wrong
 
 
 def _by_bar(

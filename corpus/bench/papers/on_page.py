@@ -78,12 +78,7 @@ def count_constructs(tally: Tally, geometry: Geometry, place: Place, systems: Se
     true: dict[object, list[Chord]] = defaultdict(list)
     for chord in geometry.chords:
         true[chord.beam or id(chord)].append(chord)
-    read: dict[object, set[tuple[frozenset[int | None], int]]] = defaultdict(set)
-    for node in (c for system in systems for bar in system["bars"] for c in bar["chords"] if c["belief"] > _BELIEVED):
-        heads = frozenset(_nearest(centres, [(note["x"], note["y"]) for note in node["notes"]]))
-        # Semibreves have no stem, and become a chord only when the pages are joined.
-        read[node["beam"] or id(node)].add((heads, node["tails"][0][0]))
-    built = {frozenset(stems) for stems in read.values()}
+    built = _constructs(systems, centres)
     for chords in true.values():
         stems = [(frozenset(rows[id(head)] for head in chord.heads), chord.tails) for chord in chords]
         if chords[0].heads[0].name == "head_whole":
@@ -96,6 +91,16 @@ def count_constructs(tally: Tally, geometry: Geometry, place: Place, systems: Se
     stray = [stems for stems in built if all(heads == {None} for heads, _ in stems)]
     tally.count("extra constructs", len(stray))
     tally.count("extra beamed groups", sum(len(stems) > 1 for stems in stray))
+
+
+def _constructs(systems: Sequence[Node], centres: Points) -> set[frozenset[tuple[frozenset[int | None], int]]]:
+    """The stems of each, as their true heads and their number of tails."""
+    read: dict[object, set[tuple[frozenset[int | None], int]]] = defaultdict(set)
+    for node in (c for system in systems for bar in system["bars"] for c in bar["chords"] if c["belief"] > _BELIEVED):
+        heads = frozenset(_nearest(centres, [(note["x"], note["y"]) for note in node["notes"]]))
+        # Semibreves have no stem, and become a chord only when the pages are joined.
+        read[node["beam"] or id(node)].add((heads, node["tails"][0][0]))
+    return {frozenset(stems) for stems in read.values()}
 
 
 def count_layout(tally: Tally, geometry: Geometry, place: Place, systems: Sequence[Node]) -> None:
