@@ -86,7 +86,7 @@ DOCUMENTED = {
             note("E4/2") + note("F4/2", _BREATH),
             PLAIN,
         ),
-        block("tutorial.md", "before_breath"),
+        block("tutorial.md", "before_comma"),
     ),
     "koron": Addition([entry("signs.md", "koron")], altered("koron", -0.5)),
     "harmonic": Addition(

@@ -44,7 +44,7 @@ class Sheet:
 
 def dialect(folder, settings="", rules="", signs="", base="music", without=()):
     folder.mkdir(exist_ok=True)
-    (folder / "main.grammar").write_text(f"format 1\nimport {base}\n{rules}")
+    (folder / "main.grammar").write_text(f"format 2\nimport {base}\n{rules}")
     (folder / "settings.yaml").write_text(f"format: 1\n{settings}")
     (folder / "vocabulary.yaml").write_text("format: 1\n" + (f"signs:\n  {signs}\n" if signs else ""))
     return load_grammar(folder, without)

@@ -44,6 +44,7 @@ def grammars(tmp_path_factory):
 
 @pytest.mark.parametrize(("name", "font"), CASES)
 def test_an_addition_is_read(name, font, grammars):
+    assert grammars(name).warnings == []
     assert gist(read(pages(font)[name], grammars(name))) == gist(ALL[name].tune)
 
 

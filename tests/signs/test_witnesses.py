@@ -47,7 +47,8 @@ def test_a_slanted_time_signature_is_one():
     sheet.glyph("timeSig8", 10.3, 9)
     sheet.note(16, 8.5)
     [time] = bars_of(sheet, load_grammar("turkish"))[0]["signs"][0]["times"]
-    assert max(time["options"], key=lambda option: option[3])[:2] == [9, 8]
+    metre, _ = max(time["options"], key=lambda option: option[1])
+    assert (metre["beats"], metre["beat_type"]) == (9, 8)
 
 
 def test_the_default_grammar_calls_foreign_accidentals_unknown():

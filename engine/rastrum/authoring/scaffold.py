@@ -13,7 +13,7 @@ from rastrum.support.files import write_atomically
 
 _MAIN = """\
 # A dialect of the built-in grammar '{base}'. To see what it inherits: rastrum grammar show --grammar {base}
-format 1
+format 2
 
 import {base}
 
@@ -22,7 +22,7 @@ _MUSIC_EXAMPLE = """\
 # An example: a check of your own. Its findings join the others in the report. Change it, or delete it.
 check stratosphere on note
     when note.midi > 108    # the top C of a piano
-    doubt 0.9
+    doubt 90%
     say "{note.pitch} is higher than any piano goes"
 """
 _OTHER_EXAMPLE = """\
