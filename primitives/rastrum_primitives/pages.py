@@ -27,6 +27,7 @@ MAX_PAGES = 10_000
 VECTOR_SIDE = 4200  # pixels along a page that has no resolution of its own: 360 dpi on A4
 SCAN_COVER = 0.1  # images that cover less of a PDF page are decoration
 DRAWN_PATHS = 100  # with more paths than this, a page is drawn, whatever lies behind it
+PAPER = (3, 30)  # inches along the longer side; a file that claims another size does not know its own
 # Decoders that run no other program. Only TIFF has pages: the frames of the others are previews or animation.
 FORMATS = ("PNG", "JPEG", "TIFF", "WEBP", "JPEG2000", "BMP", "GIF", "PPM", "AVIF")
 SUFFIXES = re.compile(r"\.(pdf|png|jpe?g|tiff?|webp|jp[2x]|j2k|bmp|gif|p[bgp]m|hei[cf]|hif|avif)", re.IGNORECASE)
@@ -46,6 +47,13 @@ class PageError(Exception):
     """A file or a page cannot be read. The message gives the cause; the caller knows the name."""
 
 
+class Sheet(NamedTuple):
+    """A page, and what its file says about it."""
+
+    grey: NDArray[np.uint8]
+    pixels_per_inch: float | None
+
+
 def count_pages(source: Source) -> int:
     """Decodes no pixels, so it is a cheap first test of a file."""
     if _is_pdf(source):
@@ -63,10 +71,15 @@ def count_pages(source: Source) -> int:
 
 def load_page(source: Source, number: int) -> NDArray[np.uint8]:
     """Page `number`, from 1, the way up that the file asks for. Black is 0 and white 255."""
+    return load_sheet(source, number).grey
+
+
+def load_sheet(source: Source, number: int) -> Sheet:
     if _is_pdf(source):
         with _pdf(source) as document:
             _check_number(number, len(document))
-            return _render(document[number - 1])
+            grey, matrix = _render(document[number - 1])
+            return Sheet(grey, _credible(72 * matrix.a, grey))
     with _image(source) as image:
         _check_number(number, _frames(image))
         if image.format == "TIFF":  # any other opens at its main image, which need not be its first
@@ -76,10 +89,15 @@ def load_page(source: Source, number: int) -> NDArray[np.uint8]:
         stretch = _pixel_shape(image)
         ImageOps.exif_transpose(image, in_place=True)
         grey = _grey(image)
-        if stretch == 1:
-            return grey
-        _check_size(image.width, round(image.height * stretch))
-        return np.asarray(Image.fromarray(grey).resize((image.width, round(image.height * stretch))))
+        if stretch != 1:
+            _check_size(image.width, round(image.height * stretch))
+            grey = np.asarray(Image.fromarray(grey).resize((image.width, round(image.height * stretch))))
+        return Sheet(grey, _credible(float(image.info.get("dpi", (0, 0))[0]), grey))
+
+
+def _credible(pixels_per_inch: float, grey: NDArray[np.uint8]) -> float | None:
+    fits = PAPER[0] * pixels_per_inch <= max(grey.shape) <= PAPER[1] * pixels_per_inch
+    return round(pixels_per_inch, 1) if fits else None
 
 
 def extract_page(path: Path, number: int) -> bytes:
@@ -93,7 +111,8 @@ def extract_page(path: Path, number: int) -> bytes:
             single.import_pages(document, [number - 1])
             single.save(alone)
     else:
-        Image.fromarray(load_page(path, number)).save(alone, "PNG", compress_level=1)
+        sheet = load_sheet(path, number)
+        Image.fromarray(sheet.grey).save(alone, "PNG", compress_level=1, dpi=(sheet.pixels_per_inch or 0,) * 2)
     return alone.getvalue()
 
 
@@ -217,8 +236,8 @@ class _Placed(NamedTuple):
     matrix: Any  # from the unit square to the page
 
 
-def _render(page: Any) -> NDArray[np.uint8]:
-    """Drawing the page, rather than taking its image out, gets strips, layers, masks and crops right."""
+def _render(page: Any) -> tuple[NDArray[np.uint8], Any]:
+    """The pixels, and the matrix to them from points. Drawing the page gets strips, layers, masks and crops right."""
     width, height = page.get_size()
     scale, scanned = _resolution(page)
     scale = min(scale, math.sqrt(MAX_PIXELS / (width * height)))
@@ -232,7 +251,7 @@ def _render(page: Any) -> NDArray[np.uint8]:
         pdfium_c.FPDF_RenderPageBitmapWithMatrix(bitmap, page, matrix, pdfium_c.FS_RECTF(0, 0, columns, rows), 0)
     finally:
         pdfium_c.FPDFBitmap_Destroy(bitmap)
-    return grey
+    return grey, matrix
 
 
 def _resolution(page: Any) -> tuple[float, _Placed | None]:

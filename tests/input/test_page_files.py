@@ -12,7 +12,7 @@ from PIL import Image, ImageOps
 from ruled_pages import ruled
 
 from rastrum_primitives import compiled, pages
-from rastrum_primitives.pages import PageError, count_pages, extract_page, load_page
+from rastrum_primitives.pages import PageError, count_pages, extract_page, load_page, load_sheet
 
 PAGE = ruled(8).point(lambda level: 255 * (level > 200))
 PIXELS = np.asarray(PAGE)
@@ -186,3 +186,17 @@ def test_compiled_code_finds_a_private_place_when_all_else_is_read_only(monkeypa
         compiled.find_cache()
         assert os.path.isdir(os.environ["NUMBA_CACHE_DIR"])
         assert (os.environ["NUMBA_CACHE_DIR"] == str(own)) == used
+
+
+@pytest.mark.parametrize("kind", ["PNG", "TIFF", "JPEG", "PDF"])
+@pytest.mark.parametrize(("stated", "believed"), [(100, 100), (20, None), (1200, None)])
+def test_a_stated_resolution_is_kept_if_paper_can_have_that_size(kind, stated, believed):
+    file = io.BytesIO()
+    Image.new("L", (600, 800), 255).save(file, kind, dpi=(stated, stated))
+    assert load_sheet(file.getvalue(), 1).pixels_per_inch == believed
+
+
+def test_a_page_taken_out_of_a_tiff_keeps_its_resolution(tmp_path):
+    page = Image.new("1", (600, 800), 1)
+    page.save(tmp_path / "two.tif", save_all=True, append_images=[page], dpi=(150, 150))
+    assert load_sheet(extract_page(tmp_path / "two.tif", 2), 1).pixels_per_inch == 150

@@ -16,7 +16,7 @@ from PIL import Image
 
 from rastrum.model.findings import Box
 from rastrum.model.reading import PageReading
-from rastrum_primitives.pages import PageError, load_page
+from rastrum_primitives.pages import PageError, load_sheet
 
 if TYPE_CHECKING:
     from rastrum.grammar import Grammar
@@ -73,7 +73,8 @@ def _read(task: PageTask, deadline: float) -> PageReading:
     from rastrum.page.recognition import recognise
     from rastrum_primitives.scan import prepare
 
-    grey = load_page(task.source, task.number)
+    sheet = load_sheet(task.source, task.number)
+    grey = sheet.grey
     height, width = grey.shape
     best, best_rank = PageReading(task.page, "no music", width, height), -1.0
     for turns in (0, 2):
@@ -88,6 +89,7 @@ def _read(task: PageTask, deadline: float) -> PageReading:
             best.troubles = best.troubles or list(found.troubles)
         if best_rank >= UPRIGHT:
             break
+    best.pixels_per_inch = sheet.pixels_per_inch
     return best
 
 
