@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from rastrum.export.elements import Element, add, checked
-from rastrum.model.score import Bar, Clef, Key, Part, Time
+from rastrum.model.score import Bar, Clef, Key, Time
 
 
 def add_keys(attributes: Element, keys: Mapping[int, Key], staves: int, losses: Counter[str]) -> None:
@@ -42,19 +42,27 @@ def add_clef(attributes: Element, clef: Clef, staff: int, staves: int, losses: C
         add(element, "clef-octave-change", clef.octave)
 
 
-def add_instrument(attributes: Element, part: Part) -> None:
-    if part.lines != 5:
-        for staff in range(1, part.staves + 1):
-            details = add(attributes, "staff-details", None, {"number": staff if part.staves > 1 else None})
-            add(details, "staff-lines", part.lines)
-    if part.transposition != (0, 0):
-        steps, semitones = part.transposition
-        octaves = int(steps / 7)
-        transpose = add(attributes, "transpose")
-        add(transpose, "diatonic", steps - 7 * octaves)
-        add(transpose, "chromatic", semitones - 12 * octaves)
-        if octaves:
-            add(transpose, "octave-change", octaves)
+def add_staff_details(
+    attributes: Element, staff: int, staves: int, lines: int | None, shown: bool | None, size: int | None
+) -> None:
+    """What is None stays as it was. The size is in percent."""
+    if lines is None and shown is None and size is None:
+        return
+    printing = {"print-object": None if shown is None else "yes" if shown else "no"}
+    details = add(attributes, "staff-details", None, {"number": staff if staves > 1 else None, **printing})
+    if lines is not None:
+        add(details, "staff-lines", lines)
+    if size is not None:
+        add(details, "staff-size", size)
+
+
+def add_transposition(attributes: Element, steps: int, semitones: int) -> None:
+    octaves = int(steps / 7)
+    transpose = add(attributes, "transpose")
+    add(transpose, "diatonic", steps - 7 * octaves)
+    add(transpose, "chromatic", semitones - 12 * octaves)
+    if octaves:
+        add(transpose, "octave-change", octaves)
 
 
 def passes(ending: str) -> list[int]:

@@ -15,6 +15,7 @@ from music21 import key, stream
 from music21.braille import basic, lookup, translate
 from music21.braille.text import BrailleTextException
 
+from rastrum.export.layout import without_layout
 from rastrum.export.marks import marks_in
 from rastrum.export.streams import to_music21
 from rastrum.model.musicxml.paths import HOMES
@@ -46,7 +47,7 @@ def write_braille(score: Score, losses: Counter[str]) -> bytes:
     ]
     lines = [_text(text, losses) for text in (score.title, score.composer) if text]
     with redirect_stderr(io.StringIO()) as complaints:  # music21 prints what it leaves out
-        for name, staff in zip(names, to_music21(score).parts, strict=False):
+        for name, staff in zip(names, to_music21(without_layout(score)).parts, strict=False):
             lines += ["", _text(name, losses), _staff(staff, name, losses)]
     for complaint in re.findall("WARNING: (.*)", complaints.getvalue()):
         losses["music21 says: " + re.sub(r"<music21\.\w+\.(\w+)[^>]*>+", r"\1", complaint).strip()] += 1

@@ -9,6 +9,7 @@ from typing import Any
 
 from lxml import etree
 
+from rastrum.export.layout import without_layout
 from rastrum.export.musicxml import write_musicxml
 from rastrum.model.findings import Finding
 from rastrum.model.score import Score
@@ -28,7 +29,7 @@ def verovio_toolkit(**options: object) -> Any:
 
 def for_verovio(score: Score, losses: Counter[str], marked: Sequence[Finding] = ()) -> str:
     """The MusicXML, without any end of a principal voice that comes before a start: Verovio crashes on one."""
-    data = write_musicxml(score, losses, marked)
+    data = write_musicxml(without_layout(score), losses, marked)
     if b"<principal-voice" not in data:
         return data.decode()
     root, is_open = etree.fromstring(data), False

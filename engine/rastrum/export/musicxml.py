@@ -16,7 +16,10 @@ from lxml import etree
 from rastrum.export import attributes as signs
 from rastrum.export.directions import DirectionWriter
 from rastrum.export.elements import Element, add
+from rastrum.export.instruments import Sounds
+from rastrum.export.layout import Pages
 from rastrum.export.marks import MarkWriter, Place
+from rastrum.export.movements import confine_jumps, open_movements
 from rastrum.export.notes import NoteWriter
 from rastrum.export.placing import place_marks, when
 from rastrum.export.voices import SHORTEST, ZERO, Voice, bar_lengths, lay_out
@@ -40,16 +43,19 @@ def write_musicxml(score: Score, losses: Counter[str], marked: Sequence[Finding]
     if not score.parts or not score.bars:
         losses["no music was read, so the score has one empty bar"] += 1
         score = replace(score, parts=score.parts or [Part("P1", "")], bars=[Bar(1, Fraction(4), Time(4, 4))])
-    score = place_marks(score, losses)
+    score = open_movements(place_marks(score, losses))
     root = etree.Element("score-partwise", version="4.0")
     _add_header(root, score)
-    _add_part_list(root, score.parts)
+    pages = Pages(score)
+    pages.add_defaults(root)
+    sounds = {part.id: Sounds(part, losses) for part in score.parts}
+    _add_part_list(root, score.parts, sounds)
     lengths = bar_lengths(score)
     divisions = _divisions(score)
     bars = _close_brackets(score)
-    for part in score.parts:
+    for number, part in enumerate(score.parts):
         doubts = {(f.measure, f.staff) for f in marked if f.status == "open" and f.part == part.id}
-        _PartWriter(part, divisions, doubts, losses).write(root, bars, lengths)
+        _PartWriter(part, number, sounds[part.id], pages, divisions, doubts, losses).write(root, bars, lengths)
     data: bytes = etree.tostring(root, encoding="UTF-8", xml_declaration=True, doctype=_DOCTYPE, pretty_print=True)
     return data
 
@@ -106,7 +112,7 @@ def _add_header(root: Element, score: Score) -> None:
         add(encoding, "supports", None, {"element": "print", "type": "yes", "attribute": attribute, "value": "yes"})
 
 
-def _add_part_list(root: Element, parts: list[Part]) -> None:
+def _add_part_list(root: Element, parts: list[Part], sounds: dict[str, Sounds]) -> None:
     part_list = add(root, "part-list")
     for group, members in groupby(parts, lambda part: part.group):
         if group is not None:
@@ -118,33 +124,37 @@ def _add_part_list(root: Element, parts: list[Part]) -> None:
             add(element, "part-name", part.name)
             if part.abbreviation:
                 add(element, "part-abbreviation", part.abbreviation)
-            if part.program:
-                instrument = {"id": f"{part.id}-I1"}
-                add(add(element, "score-instrument", None, instrument), "instrument-name", part.name)
-                add(add(element, "midi-instrument", None, instrument), "midi-program", part.program)
+            sounds[part.id].declare(element)
         if group is not None:
             add(part_list, "part-group", None, {"type": "stop", "number": 1})
 
 
 class _PartWriter:
     def __init__(
-        self, part: Part, divisions: int, doubts: Collection[tuple[int | None, int | None]], losses: Counter[str]
+        self,
+        part: Part,
+        number: int,
+        sounds: Sounds,
+        pages: Pages,
+        divisions: int,
+        doubts: Collection[tuple[int | None, int | None]],
+        losses: Counter[str],
     ) -> None:
+        self.number, self.sounds, self.pages = number, sounds, pages
         self.part, self.doubts, self.losses = part, doubts, losses
         self.staves = range(1, part.staves + 1)
         self.marks = MarkWriter(part.measures, losses)
         self.directions = DirectionWriter(part.staves, divisions, self.marks)
-        self.notes = NoteWriter(self.directions, self.marks)
+        self.notes = NoteWriter(self.directions, self.marks, sounds, part.lines)
         self.repeating = False
 
     def write(self, root: Element, bars: list[Bar], lengths: list[Fraction]) -> None:
         part = add(root, "part", None, {"id": self.part.id})
         for index, (measure, bar, length) in enumerate(zip(self.part.measures, bars, lengths, strict=True)):
             element = add(part, "measure", None, {"number": bar.number, "implicit": "yes" if bar.implicit else None})
-            if index and (bar.new_page or bar.new_system):
-                add(element, "print", None, {"new-page" if bar.new_page else "new-system": "yes"})
+            self.pages.add_print(element, index, self.number)
             signs.add_left_barline(element, bar)
-            self._attributes(element, measure, bar, bars[index - 1] if index else None)
+            self._attributes(element, index, bar, bars[index - 1] if index else None)
             for direction in (item for item in measure.directions if when(item) == "opening"):
                 self.directions.opening(element, direction.mark, Place(index, ZERO, 1))
             self._voices(element, measure, lay_out(measure, self.part.staves, bar, length), index, length)
@@ -152,28 +162,38 @@ class _PartWriter:
             for direction in (item for item in measure.directions if when(item) == "closing"):
                 self.directions.write(element, direction, Place(index, length, 1))
         self.marks.finish()
+        confine_jumps(part, bars)
 
-    def _attributes(self, element: Element, measure: Measure, bar: Bar, previous: Bar | None) -> None:
-        attributes = add(element, "attributes")
+    def _attributes(self, element: Element, index: int, bar: Bar, previous: Bar | None) -> None:
+        attributes, measure = add(element, "attributes"), self.part.measures[index]
         keys = {staff: key for staff, key in measure.keys.items() if staff in self.staves}
         clefs = {change.staff: change.clef for change in measure.clefs if change.onset <= 0}
         if previous is None:
             add(attributes, "divisions", self.directions.divisions)
             keys = {staff: keys.get(staff, Key()) for staff in self.staves}
-            clefs = {staff: clefs.get(staff, Clef("G", 2)) for staff in self.staves}
+            usual = Clef("percussion", 3) if self.part.drum or self.part.lines == 1 else Clef("G", 2)
+            clefs = {staff: clefs.get(staff, usual) for staff in self.staves}
         signs.add_keys(attributes, keys, self.part.staves, self.losses)
-        if previous is None or bar.time != previous.time:
+        if previous is None or bar.movement or bar.time != previous.time:
             signs.add_time(attributes, bar.time, self.losses)
         if previous is None and self.part.staves > 1:
             add(attributes, "staves", self.part.staves)
         for staff in self.staves:
             if staff in clefs:
                 signs.add_clef(attributes, clefs[staff], staff, self.part.staves, self.losses)
-        if previous is None:
-            signs.add_instrument(attributes, self.part)
+        self._instrument(attributes, index)
         self._style(attributes, measure, bar, first=previous is None)
         if len(attributes) == 0:
             element.remove(attributes)
+
+    def _instrument(self, attributes: Element, index: int) -> None:
+        lines = self.part.lines if index == 0 and self.part.lines != 5 else None
+        for staff in self.staves:
+            shown, size = self.pages.change(index, self.number, staff)
+            signs.add_staff_details(attributes, staff, self.part.staves, lines, shown, size)
+        played = self.sounds.played
+        if played[index].transposition != (played[index - 1].transposition if index else (0, 0)):
+            signs.add_transposition(attributes, *played[index].transposition)
 
     def _style(self, attributes: Element, measure: Measure, bar: Bar, first: bool) -> None:
         if measure.repeats_bar != self.repeating and not first:

@@ -7,10 +7,11 @@ from fractions import Fraction
 
 from rastrum.export.directions import DirectionWriter
 from rastrum.export.elements import Element, add, checked
+from rastrum.export.instruments import Sounds, displayed
 from rastrum.export.marks import MarkWriter, Place
 from rastrum.export.voices import Slot
 from rastrum.model.musicxml.paths import locate, type_at
-from rastrum.model.score import Direction, Mark, Note
+from rastrum.model.score import Direction, Lyric, Mark, Note
 
 _TYPE_NAMES = ["maxima", "long", "breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th"]
 _TYPES = {Fraction(32, 2**halvings): name for halvings, name in enumerate([*_TYPE_NAMES, "256th", "512th", "1024th"])}
@@ -20,8 +21,8 @@ _ON_EVERY_NOTE = ("arpeggiate",)
 class NoteWriter:
     """Writes the notes of one part."""
 
-    def __init__(self, directions: DirectionWriter, marks: MarkWriter) -> None:
-        self.directions, self.marks = directions, marks
+    def __init__(self, directions: DirectionWriter, marks: MarkWriter, sounds: Sounds, lines: int) -> None:
+        self.directions, self.marks, self.sounds, self.lines = directions, marks, sounds, lines
 
     def slot(self, measure: Element, slot: Slot, staff: int, place: Place, colour: str | None) -> None:
         marks = []
@@ -38,6 +39,8 @@ class NoteWriter:
             elif colour:
                 element.set("color", colour)
             self._sound(element, slot, note, in_chord=index > 0)
+            if note and (instrument := self.sounds.id_at(place.bar)):
+                add(element, "instrument", None, {"id": instrument})
             add(element, "voice", place.voice)
             self._shape(element, slot, note, colour)
             self.directions.add_staff(element, note.staff if note else staff)
@@ -45,10 +48,7 @@ class NoteWriter:
                 for level, beam in enumerate(slot.beams[:8], 1):
                     add(element, "beam", beam, {"number": level})
             _add_tied(element, note)
-            for lyric in slot.event.lyrics if index == 0 else ():
-                syllable = add(element, "lyric", None, {"number": lyric.verse})
-                add(syllable, "syllabic", lyric.syllabic)
-                add(syllable, "text", lyric.text)
+            _add_lyrics(element, slot.event.lyrics if index == 0 else [])
             for mark in [*(_for_every_note(marks) if index else marks), *(note.marks if note else ())]:
                 self.marks.write(element, locate(mark.path), mark, place)
 
@@ -63,9 +63,9 @@ class NoteWriter:
         if note is None:
             add(element, "rest", None, {"measure": "yes" if event.whole_bar else None})
         elif note.unpitched:
-            position = add(element, "unpitched")
-            add(position, "display-step", note.pitch.step)
-            add(position, "display-octave", min(max(note.pitch.octave, 0), 9))
+            position, height = add(element, "unpitched"), displayed(note, self.lines)
+            add(position, "display-step", height.step)
+            add(position, "display-octave", min(max(height.octave, 0), 9))
         else:
             pitch = add(element, "pitch")
             add(pitch, "step", note.pitch.step)
@@ -111,6 +111,13 @@ def _for_every_note(marks: list[Mark]) -> list[Mark]:
 
 def _is_each_notes(step: str) -> bool:
     return step not in type_at(("note",)).content.repeatable
+
+
+def _add_lyrics(element: Element, lyrics: list[Lyric]) -> None:
+    for lyric in lyrics:
+        syllable = add(element, "lyric", None, {"number": lyric.verse})
+        add(syllable, "syllabic", lyric.syllabic)
+        add(syllable, "text", lyric.text)
 
 
 def _add_tied(element: Element, note: Note | None) -> None:

@@ -109,7 +109,7 @@ class Note:
     staff: int = 1  # within the part; it differs from the event's where a chord crosses staves
     accidental: str | None = None  # MusicXML's name for the printed sign
     head: str | None = None  # MusicXML's name for an unusual head
-    unpitched: bool = False
+    unpitched: bool = False  # `pitch` is then its height: the middle line, or a lone one, is B4 under a percussion clef
     tie_start: bool = False
     tie_stop: bool = False
     marks: list[Mark] = field(default_factory=list)  # those of this note alone; the chord's are the event's

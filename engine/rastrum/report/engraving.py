@@ -81,7 +81,8 @@ class Engraver:
             measure.clefs.append(ClefChange(_in_force(clefs, number - 1), staff=shown - shift))
         measure.clefs += [replace(c, staff=c.staff - shift) for c in source.clefs if c.staff in staves]
         alone = Part("P1", "", staves=len(staves), lines=part.lines, measures=[measure])
-        return Score([alone], [replace(bar, time=replace(bar.time, printed=True), ending_start=None, multi_rest=0)])
+        time = replace(bar.time, printed=True)
+        return Score([alone], [replace(bar, time=time, ending_start=None, multi_rest=0, movement=None)])
 
     def _signs(self, part: Part, staff: int) -> tuple[list[tuple[int, Clef]], list[tuple[int, Key]]]:
         if (part.id, staff) not in self._changes:
