@@ -66,6 +66,15 @@ class Result:
                 warnings.warn(f"{target}: {loss}", stacklevel=2)
         write_atomically(target, data)
 
+    def split(self) -> list[Result]:
+        """A result for each movement or piece, with its own pages and findings, as `--split` writes them."""
+        from rastrum.batch.splitting import split
+
+        pieces = split(self._joined)
+        if len(pieces) == 1:
+            return [self]
+        return [Result(f"{self._name}-{number}", piece, self._readings) for number, piece in enumerate(pieces, 1)]
+
     def to_music21(self) -> music21.stream.Score:
         from rastrum.export import to_music21
 

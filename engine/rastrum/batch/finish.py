@@ -11,6 +11,7 @@ from rastrum.batch.inputs import Book
 from rastrum.batch.jobs import Failure
 from rastrum.batch.outcome import Outcome
 from rastrum.batch.resume import unpack_reading
+from rastrum.batch.splitting import split
 from rastrum.model.reading import Joined, PageReading
 
 if TYPE_CHECKING:
@@ -25,42 +26,58 @@ class Wishes:
     hints: Hints | None = None
     formats: tuple[str, ...] = ("musicxml",)
     mark: bool = False
+    split: bool = False  # files for each movement
 
 
-def finish(book: Book, packed: list[bytes], grammar: Grammar, wishes: Wishes) -> tuple[Outcome, dict[str, bytes]]:
-    """The outcome, and the files by name. A format that fails costs only its file."""
+def finish(
+    book: Book, packed: list[bytes], grammar: Grammar, wishes: Wishes, prefix: str
+) -> tuple[Outcome, dict[str, bytes]]:
+    """The outcome, and the files by name. Those of a movement are named by `prefix` and its number."""
     # The process that only hands jobs out is spared these imports.
-    from rastrum.export import SUFFIXES, render
     from rastrum.music.join import join
     from rastrum.parser.tree import from_data
-    from rastrum.report import finding_lines, html_report, json_report
+    from rastrum.report import finding_lines
 
     readings = []
     for reading in map(unpack_reading, packed):
         reading.tree = from_data(reading.tree, grammar.signs)  # page by page, so that no book is held in both forms
         readings.append(reading)
     joined = join(readings, grammar, wishes.hints)
+    pieces = split(joined) if wishes.split else [joined]
     outcome = _outcome(book, readings, joined)
-    outcome.findings = finding_lines(book.name, joined.findings)
+    files: dict[str, bytes] = {}
+    for number, piece in enumerate(pieces, 1):
+        name = f"{prefix}{number}" if len(pieces) > 1 else book.name
+        outcome.findings += finding_lines(name, piece.findings)
+        files |= _files(name, piece, readings, wishes, outcome)
+    outcome.files = list(files)
+    return outcome, files
+
+
+def _files(
+    name: str, joined: Joined, readings: list[PageReading], wishes: Wishes, outcome: Outcome
+) -> dict[str, bytes]:
+    """A format that fails costs only its file. What there is to say goes into the outcome."""
+    from rastrum.export import SUFFIXES, render
+    from rastrum.report import html_report, json_report
 
     def score_as(format: str) -> bytes:
         data, losses = render(joined.score, format, joined.findings if wishes.mark else ())
-        outcome.warnings += [f"{book.name}: {loss}" for loss in losses]
+        outcome.warnings += [f"{name}: {loss}" for loss in losses]
         return data
 
     makers: dict[str, Callable[[], bytes]] = {
         **{SUFFIXES[format]: partial(score_as, format) for format in wishes.formats if joined.score.parts},
         ".report.json": lambda: json_report(joined).encode(),
-        ".report.html": lambda: html_report(book.name, joined, readings).encode(),
+        ".report.html": lambda: html_report(name, joined, readings).encode(),
     }
     files = {}
     for suffix, make in makers.items():
         try:
-            files[book.name + suffix] = make()
+            files[name + suffix] = make()
         except Exception as error:
-            outcome.errors.append(f"{book.name}{suffix}: it cannot be made: {Failure.of(error).cause}")
-    outcome.files = list(files)
-    return outcome, files
+            outcome.errors.append(f"{name}{suffix}: it cannot be made: {Failure.of(error).cause}")
+    return files
 
 
 def page_errors(book: Book, readings: list[PageReading]) -> list[str]:

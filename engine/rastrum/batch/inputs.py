@@ -128,12 +128,13 @@ def _stem(path: Path) -> str:
     return stem.encode(errors="replace")[:LONGEST_NAME].decode(errors="ignore") or "score"
 
 
+def folded(name: str) -> str:
+    """Case and accents are compared as the least exact file system does."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
 def _distinct(stems: list[str]) -> list[str]:
-    """The second `a` becomes `a-2`. Case and accents are compared as the least exact file system does."""
-
-    def folded(name: str) -> str:
-        return unicodedata.normalize("NFC", name).casefold()
-
+    """The second `a` becomes `a-2`."""
     reserved = set(map(folded, stems))
     numbers: dict[str, Iterator[int]] = {}
     names = []

@@ -17,6 +17,7 @@ from rastrum.batch.inputs import Book
 from rastrum.batch.jobs import Failure
 from rastrum.batch.outcome import Outcome
 from rastrum.batch.pool import Pool
+from rastrum.batch.splitting import movement_prefixes
 from rastrum.support.files import write_atomically, writing
 
 FINISH_SECONDS = 120  # to join and write a score, on top of its pages' time limits
@@ -47,9 +48,10 @@ class Run:
                 self.on_score(outcomes[-1])
                 outcomes[-1].findings = []  # a library's worth of them would fill the memory
 
+        prefixes = movement_prefixes([book.name for book in books])
         for index, book in enumerate(books):
             if book.pages:
-                _Score(self, dispatcher, book, partial(conclude, index)).start()
+                _Score(self, dispatcher, book, prefixes[index], partial(conclude, index)).start()
             else:
                 conclude(index, Outcome(book.name, book.source, errors=book.faults))
         dispatcher.drain()
@@ -63,14 +65,17 @@ class Run:
 class _Score:
     """One book on its way."""
 
-    def __init__(self, run: Run, dispatcher: Dispatcher, book: Book, conclude: Callable[[Outcome], None]) -> None:
+    def __init__(
+        self, run: Run, dispatcher: Dispatcher, book: Book, prefix: str, conclude: Callable[[Outcome], None]
+    ) -> None:
         self.run, self.dispatcher, self.book, self.conclude = run, dispatcher, book, conclude
+        self.prefix = prefix
         self.store = resume.Store(run.out, book.name)
         self.readings: dict[int, bytes] = {}
         contents = {path: _digest(path) for path in {page.path for page in book.pages if not page.fault}}
         how = run.reader.grammar.digest, run.reader.text
         self.keys = [resume.key_of(contents.get(page.path), page.number, page.place, how) for page in book.pages]
-        self.key = resume.key_of(self.keys, book.source, astuple(run.wishes))
+        self.key = resume.key_of(self.keys, book.source, prefix, astuple(run.wishes))
 
     def start(self) -> None:
         if outcome := self.store.outcome(self.key):
@@ -95,7 +100,9 @@ class _Score:
             readings = [self.readings.pop(index) for index in range(len(self.keys))]
             limit = FINISH_SECONDS + len(readings) * self.run.reader.time_limit * HARD_LIMIT
             grammar = self.run.reader.grammar
-            self.dispatcher.submit(self._write, limit, finish, self.book, readings, grammar, self.run.wishes)
+            self.dispatcher.submit(
+                self._write, limit, finish, self.book, readings, grammar, self.run.wishes, self.prefix
+            )
 
     def _write(self, answer: tuple[Outcome, dict[str, bytes]] | Failure) -> None:
         if isinstance(answer, Failure):

@@ -25,6 +25,7 @@ def read(
     grammar: Annotated[str, Option(metavar="NAME_OR_PATH", help="A grammar of Rastrum's, or your own.")] = "music",
     pages: Annotated[str | None, Option(metavar="1-4,7", help="Read only these pages of each score.")] = None,
     join: Annotated[bool, Option("--join", help="The inputs are the pages of one score, in natural order.")] = False,
+    split: Annotated[bool, Option("--split", help="Write each movement apart: NAME-1, NAME-2 and so on.")] = False,
     to: Annotated[str, Option(metavar="FORMAT,...", help="musicxml, mxl, midi, braille or mei.")] = "musicxml",
     hints: Annotated[Path | None, Option(metavar="FILE", help="What you know: parts, clefs, keys, times.")] = None,
     mark: Annotated[bool, Option("--mark", help="Colour the doubtful bars in the score.")] = False,
@@ -54,7 +55,7 @@ def read(
 
         check_limits(jobs, time_limit)
         wanted = None if pages is None else parse_pages(pages)
-        wishes = Wishes(load_hints(hints) if hints else None, _formats(to), mark)
+        wishes = Wishes(load_hints(hints) if hints else None, _formats(to), mark, split)
         rules = [rule.strip() for names in without or () for rule in names.split(",")]
         reader = Reader(load_grammar(grammar, rules), not no_text, time_limit)
         check_grammar(reader.grammar)

@@ -45,7 +45,8 @@ def html_report(name: str, joined: Joined, readings: Iterable[PageReading]) -> s
 def _data(name: str, joined: Joined, readings: Iterable[PageReading], engraver: Engraver) -> dict[str, Any]:
     places = dict.fromkeys((f.part, f.measure, f.staff) for f in joined.findings if f.part and f.measure)
     positions: dict[object, int] = {place: index for index, place in enumerate(places)}
-    pictures = {reading.page: _data_url(reading.picture) for reading in readings if reading.picture}
+    shown = {page.page for page in joined.pages}
+    pictures = {each.page: _data_url(each.picture) for each in readings if each.picture and each.page in shown}
     items = [
         [_entry(finding, joined, positions.get((finding.part, finding.measure, finding.staff))) for finding in item]
         for item in grouped(joined.findings)
