@@ -10,7 +10,7 @@ import re
 import stat
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
@@ -21,6 +21,8 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as pdfium_c
 from numpy.typing import NDArray
 from PIL import Image, ImageOps, ImageSequence, UnidentifiedImageError
+
+from rastrum_primitives.typeset import Letter, address, letters_of
 
 MAX_PIXELS = 300_000_000  # A3 at 1200 dpi has 278 million
 MAX_PAGES = 10_000
@@ -52,6 +54,7 @@ class Sheet(NamedTuple):
 
     grey: NDArray[np.uint8]
     pixels_per_inch: float | None
+    letters: Sequence[Letter] = ()
 
 
 def count_pages(source: Source) -> int:
@@ -78,8 +81,9 @@ def load_sheet(source: Source, number: int) -> Sheet:
     if _is_pdf(source):
         with _pdf(source) as document:
             _check_number(number, len(document))
-            grey, matrix = _render(document[number - 1])
-            return Sheet(grey, _credible(72 * matrix.a, grey))
+            page = document[number - 1]
+            grey, matrix = _render(page)
+            return Sheet(grey, _credible(72 * matrix.a, grey), _letters(page, matrix))
     with _image(source) as image:
         _check_number(number, _frames(image))
         if image.format == "TIFF":  # any other opens at its main image, which need not be its first
@@ -279,9 +283,7 @@ def _contents(page: Any) -> tuple[list[_Placed], int]:
             continue
         columns, rows = item.get_px_size()
         _check_size(columns, rows)
-        matrix, form = item.get_matrix(), item.container
-        while form is not None:
-            matrix, form = matrix.multiply(form.get_matrix()), form.container
+        matrix = _matrix_of(item)
         across, down = math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
         if across and down and columns and rows:
             share = across * down / (width * height)
@@ -291,11 +293,7 @@ def _contents(page: Any) -> tuple[list[_Placed], int]:
 
 def _pixel_for_pixel(page: Any, image: _Placed, scale: float) -> Any:
     """A matrix near `scale` that lays the image's pixels on the result's, so that none is blurred; or None."""
-    corners = []
-    for corner in ((0, 0), (1, 1)):
-        x, y = ctypes.c_int(), ctypes.c_int()
-        pdfium_c.FPDF_PageToDevice(page, 0, 0, 2**24, 2**24, 0, *image.matrix.on_point(*corner), x, y)
-        corners.append(np.array([x.value, y.value]) * page.get_size() / 2**24)
+    corners = [_as_shown(page, *image.matrix.on_point(*corner)) for corner in ((0, 0), (1, 1))]
     start, extent = np.minimum(*corners), np.abs(corners[1] - corners[0])
     for pixels in ((image.columns, image.rows), (image.rows, image.columns)):
         if np.allclose(extent * scale, pixels, rtol=0.005):
@@ -303,3 +301,49 @@ def _pixel_for_pixel(page: Any, image: _Placed, scale: float) -> Any:
             shift = (start * scales).round() + 0.02 - start * scales
             return pdfium_c.FS_MATRIX(scales[0], 0, 0, scales[1], *shift)
     return None
+
+
+def _as_shown(page: Any, x: float, y: float) -> NDArray[np.float64]:
+    """A place in the file, in points from the top left corner of the page as it is turned and cropped."""
+    across, down = ctypes.c_int(), ctypes.c_int()
+    pdfium_c.FPDF_PageToDevice(page, 0, 0, 2**24, 2**24, 0, x, y, across, down)
+    return np.asarray(np.array([across.value, down.value]) * page.get_size() / 2**24)
+
+
+def _letters(page: Any, matrix: Any) -> list[Letter]:
+    left, bottom, right, top = page.get_bbox()
+    if right <= left or top <= bottom:
+        return []
+    origin = _as_shown(page, left, bottom)
+    axes = np.array([_as_shown(page, right, bottom), _as_shown(page, left, top)]) - origin
+    axes /= [[right - left], [top - bottom]]
+
+    def to_pixels(points: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.asarray(((points - (left, bottom)) @ axes + origin) * (matrix.a, matrix.d) + (matrix.e, matrix.f))
+
+    return letters_of(page, to_pixels, _under_scan(page))
+
+
+def _under_scan(page: Any) -> set[int | None]:
+    """The addresses of the texts that are drawn before a large image."""
+    width, height = page.get_size()
+    texts: list[int | None] = []
+    covered = 0
+    for item in page.get_objects([pdfium_c.FPDF_PAGEOBJ_TEXT, pdfium_c.FPDF_PAGEOBJ_IMAGE], max_depth=8):
+        if item.type == pdfium_c.FPDF_PAGEOBJ_TEXT:
+            texts.append(address(item.raw))
+        elif _area(_matrix_of(item)) > SCAN_COVER * width * height:
+            covered = len(texts)
+    return set(texts[:covered])
+
+
+def _matrix_of(item: Any) -> Any:
+    """From an object's own space to the page's."""
+    matrix, form = item.get_matrix(), item.container
+    while form is not None:
+        matrix, form = matrix.multiply(form.get_matrix()), form.container
+    return matrix
+
+
+def _area(matrix: Any) -> float:
+    return math.hypot(matrix.a, matrix.b) * math.hypot(matrix.c, matrix.d)

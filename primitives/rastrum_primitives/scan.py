@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from rastrum_primitives.pages import PageError
 from rastrum_primitives.perspective import find_perspective, project, rectify, shift
 from rastrum_primitives.scale import Ruling, find_gutter, find_ruling, probe_runs
 from rastrum_primitives.skew import find_skew, resample
+from rastrum_primitives.typeset import Letter, LevelLetter, level_letters
 
 COARSE = 10  # pixels a unit, for the network and the segment detector
 FINE = 20  # pixels a unit, for components and shapes
@@ -35,6 +37,11 @@ class Scan:
     # Where no affine map will do (a photograph, or a spread, whose right leaf is laid below its left one):
     # the row at which each leaf starts, in units, and its 3 x 3 map. `to_input` is then only near.
     leaves: list[tuple[int, NDArray[np.float64]]] = field(default_factory=list)
+    letters: list[LevelLetter] = field(default_factory=list)  # a PDF's own
+
+    def take_letters(self, letters: Sequence[Letter]) -> None:
+        """Bring the input's letters into units."""
+        self.letters = level_letters(letters, self.leaves or [(0, np.vstack([self.to_input, [0, 0, 1]]))])
 
 
 class _Frame(NamedTuple):

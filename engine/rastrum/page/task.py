@@ -81,6 +81,7 @@ def _read(task: PageTask, deadline: float) -> PageReading:
         scan = prepare(grey, task.grammar.settings["unit"], turns)
         if scan is None:
             break
+        scan.take_letters(sheet.letters if task.text else ())
         found = recognise(scan, task.grammar, text=task.text, deadline=deadline)
         if found.tree is not None and found.upright > best_rank:
             best, best_rank = _placed(task.page, grey, scan), found.upright

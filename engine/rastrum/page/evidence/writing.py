@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rastrum.language.values import Node
+from rastrum.page.evidence.lettering import Lettering
 from rastrum.parser.elements import Text
 from rastrum.support.errors import GrammarError
 from rastrum_primitives.scan import COARSE, FINE, Scan
@@ -17,6 +19,13 @@ from rastrum_primitives.text import TextModelError, TextReader, phrases, text_re
 # A region runs from the baseline to the capitals' height. Accents and descenders reach this share of it further.
 _ABOVE, _BELOW = 0.35, 0.4
 _BESIDE = 0.3  # units
+
+
+class _Word(NamedTuple):
+    text: str
+    belief: float
+    left: float
+    right: float
 
 
 @cache
@@ -30,11 +39,26 @@ class Writing:
         self.texts = [Text((a / COARSE, b / COARSE, c / COARSE, d / COARSE)) for a, b, c, d in regions]
         self._scan, self._models = scan, models
         self._read: set[Text] = set()
+        self._lettering = Lettering(scan, self.texts)
 
     def read(self, text: Text) -> None:
         if text in self._read:
             return
         self._read.add(text)
+        if (typeset := self._lettering.words(text, self._letters_seen)) is not None:
+            words = [_Word(word.text, 1.0, word.left, word.right) for word in typeset]
+        else:
+            words = self._recognise(text)
+        text.words = [Node("Word", word._asdict()) for word in words]
+        text.text = " ".join(word.text for word in words)
+        text.belief = sum(word.belief * len(word.text) for word in words) / max(
+            sum(len(word.text) for word in words), 1
+        )
+
+    def _letters_seen(self, text: Text) -> str:
+        return "".join(word.text for word in self._recognise(text))
+
+    def _recognise(self, text: Text) -> list[_Word]:
         edges = (
             text.left - _BESIDE,
             text.top - _ABOVE * text.height,
@@ -46,14 +70,4 @@ class Writing:
             words = _reader(self._models).read_words(without_intruders(self._scan.fine[top:bottom, left:right]))
         except TextModelError as error:
             raise GrammarError(str(error)) from error
-        text.words = [
-            Node(
-                "Word",
-                {"text": w.text, "belief": w.belief, "left": (left + w.left) / FINE, "right": (left + w.right) / FINE},
-            )
-            for w in words
-        ]
-        text.text = " ".join(word.text for word in words)
-        text.belief = sum(word.belief * len(word.text) for word in words) / max(
-            sum(len(word.text) for word in words), 1
-        )
+        return [_Word(w.text, w.belief, (left + w.left) / FINE, (left + w.right) / FINE) for w in words]
