@@ -18,7 +18,7 @@ from rastrum.export import render
 from rastrum.export.mei import for_verovio
 from rastrum.export.movements import split_movements
 from rastrum.export.playing import playing_order
-from rastrum.model.score import InstrumentChange, Movement
+from rastrum.model.score import Direction, InstrumentChange, Mark, Movement
 from rastrum.report.engraving import Engraver
 
 
@@ -36,7 +36,7 @@ def test_a_movement_opens_with_its_title_its_signs_and_a_new_system():
     root, warnings = valid(two_movements())
     opening = root.find("part/measure[3]")
     assert root.xpath("//words/text()") == ["Prelude", "Gigue"]
-    assert opening.xpath("attributes/*/*/text()") == ["-1", "4", "4", "C", "3"]
+    assert opening.xpath("attributes/*/*/text()") == ["-1", "4", "4"]
     assert opening.xpath("print/@new-system | barline/repeat/@direction") == ["yes", "forward"]
     assert warnings == []
 
@@ -57,6 +57,13 @@ def test_a_split_movement_lacks_the_parts_that_are_silent_and_unprinted():
     assert (len(first.parts), [part.id for part in second.parts]) == (6, ["P1", "P3", "P4", "P5", "P6"])
     assert [staff.part for staff in second.bars[0].system.staves] == [1, 2, 3, 4]
     assert valid(second)[0].xpath("//measure[.//@print-object='no']/@number") == ["9"]
+
+
+def test_braille_has_the_words_of_a_tempo():
+    plain, sounding = scale(1), scale(1)
+    plain.parts[0].measures[0].directions.append(Direction(Mark("words", "Largo"), above=True))
+    sign(sounding, 0, "Largo", tempo="50")
+    assert render(sounding, "braille")[0] == render(plain, "braille")[0] != render(scale(1), "braille")[0]
 
 
 def test_a_repeat_stays_in_its_movement():
@@ -178,7 +185,7 @@ def test_musescore_sounds_a_change_of_instrument(tmp_path):
 def test_a_page_that_fits_keeps_its_measures():
     root, _ = valid(orchestra(parts=4, pages=1))
     assert root.xpath("defaults/scaling/*/text()") == ["5.600", "40"]
-    assert root.xpath("defaults/page-layout/*[not(*)]/text()") == ["2100", "1500"]
+    assert root.xpath("defaults/page-layout/*[not(*)]/text()") == ["2150", "1500"]
     assert root.xpath("part[1]//system-layout//*[not(*)]/text()") == ["79", "29", "129"]  # within margins of 71
     assert root.xpath("//print//staff-distance/text()") == ["62", "49", "49"]
     assert root.xpath("//staff-size/text()") == ["70"]
@@ -195,7 +202,7 @@ def test_unprinted_staves_are_hidden_and_the_paper_keeps_its_size():
         [("5", "no")],
         [("5", "no"), ("9", "yes"), ("13", "no")],
     ]
-    assert root.xpath("number(//millimeters) * number(//page-height) div 40") == pytest.approx(294, abs=0.3)
+    assert root.xpath("number(//millimeters) * number(//page-height) div 40") == pytest.approx(301, abs=0.3)
 
 
 def test_the_layout_leaves_mei_and_the_report_as_they_are():

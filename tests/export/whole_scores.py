@@ -58,7 +58,7 @@ def orchestra(parts=20, pages=3):
     systems += [(row == 0, 15 + 55 * row, range(parts - 4, parts)) for _ in range(pages - 1) for row in range(3)]
     score = tune(*([] for _ in range(4 * len(systems))))
     score.parts = [Part(f"P{n + 1}", f"Part {n + 1}", measures=[Measure() for _ in score.bars]) for n in range(parts)]
-    score.layout = PageLayout(150, 210, 1.4)
+    score.layout = PageLayout(150, 215, 1.4)
     for number, (turned, top, printed) in enumerate(systems):
         bar = score.bars[4 * number]
         bar.new_system, bar.new_page = number > 0, turned and number > 0

@@ -61,6 +61,7 @@ def _plain(measure: Measure) -> Measure:
     """
 
     def kept(marks: list[Mark]) -> list[Mark]:
+        marks = [inner for mark in marks for inner in _opened(mark)]
         return [_fontless(mark) for mark in marks if mark.path.partition("/")[0] not in HOMES]
 
     events = [
@@ -69,6 +70,12 @@ def _plain(measure: Measure) -> Measure:
     ]
     directions = [replace(item, mark=mark) for item in measure.directions for mark in kept([item.mark])]
     return replace(measure, events=events, directions=directions)
+
+
+def _opened(mark: Mark) -> list[Mark]:
+    """The words of a whole direction, such as a tempo with its sound, stand for it."""
+    words = [child for child in mark.children if child.path == "words"]
+    return words if mark.path == "direction" and words else [mark]
 
 
 def _fontless(mark: Mark) -> Mark:
@@ -117,7 +124,7 @@ def _transcribe(translator: Callable[..., str], music: stream.Part | stream.Meas
 def _count_losses(score: Score, losses: Counter[str]) -> None:
     measures = [measure for part in score.parts for measure in part.measures]
     events = [event for measure in measures for event in measure.events]
-    paths = {mark.path for mark in marks_in(measures)}
+    paths = {inner.path for mark in marks_in(measures) for inner in _opened(mark)}
     names = {path.rpartition("/")[2] for path in paths if not path.startswith(_HELD)}
     present = {
         "lyrics": any(event.lyrics for event in events),

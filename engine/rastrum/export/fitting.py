@@ -19,9 +19,10 @@ _MARGINS = (20.0, 30.0)  # MuseScore's, across and down
 _SMALLEST = 0.5  # millimetres a staff space
 
 # What MuseScore needs, in staff spaces.
-_TITLE, _BORDERS = 17.0, 12.0
-_STAFF_GAP, _SYSTEM_GAP, _BRACED_GAP, _BUSY_GAP = 4.0, 8.0, 6.5, 7.5
-_VERSE = 2.5
+_TITLE, _BORDERS = 17.0, 14.0
+_STAFF_GAP, _SYSTEM_GAP, _BRACED_GAP, _BUSY_GAP = 4.0, 8.0, 6.5, 6.5
+_VERSE, _DIRECTIONS = 2.5, 1.5
+_RESERVE = 1.06  # the heights are estimates, and one space too many costs a page
 _HEADING, _LETTER = 13.0, 1.2
 _BAR, _EMPTY_BAR, _NOTE, _ACCIDENTAL = 2.0, 6.0, 2.0, 1.2
 
@@ -31,19 +32,21 @@ class Fit:
     millimetres: float  # of a staff space
     staff_distance: float  # in staff spaces
     system_distance: float
+    enlargement: float  # of paper that is smaller than A4 and too small for the music
 
 
 def fit(score: Score, width: float, height: float, printed: float) -> Fit:
     """For paper of this size, on which a staff space was `printed`; all in millimetres."""
-    across, down = (min(own, side) - margin for own, side, margin in zip((width, height), A4, _MARGINS, strict=True))
+    across, down = A4[0] - _MARGINS[0], A4[1] - _MARGINS[1]
     pages = _pages(score)
     widest = max(_width(score, system) for page in pages for system in page)
     size = min(printed, across / widest, down / _tallest(score, pages, _STAFF_GAP))
     size = max(size, min(printed, _SMALLEST))
     gap = max(_printed_gap(score) * printed / size, _STAFF_GAP)
-    while gap > _STAFF_GAP and _tallest(score, pages, gap) * size > down:
+    while gap > _STAFF_GAP and _tallest(score, pages, gap) * size > min(down, height - _MARGINS[1]):
         gap = max(0.9 * gap, _STAFF_GAP)
-    return Fit(size, gap, max(gap, _SYSTEM_GAP))
+    needs = min(widest * size, across) + _MARGINS[0], min(_tallest(score, pages, _STAFF_GAP) * size, down) + _MARGINS[1]
+    return Fit(size, gap, max(gap, _SYSTEM_GAP), max(needs[0] / width, needs[1] / height, 1))
 
 
 def _pages(score: Score) -> list[list[range]]:
@@ -64,21 +67,24 @@ def _printed_gap(score: Score) -> float:
 
 def _tallest(score: Score, pages: list[list[range]], gap: float) -> float:
     between = max(gap, _SYSTEM_GAP)
-    return _BORDERS + max(
+    return _BORDERS + _RESERVE * max(
         sum(_height(score, system, gap) + between for system in page) - between + _TITLE * (page is pages[0])
         for page in pages
     )
 
 
 def _height(score: Score, system: range, gap: float) -> float:
-    height = -gap
+    height = -max(gap, _BUSY_GAP)  # below the last staff is the gap between systems
     for part in score.parts:
-        events = [event for measure in part.measures[system.start : system.stop] for event in measure.events]
+        measures = part.measures[system.start : system.stop]
+        events = [event for measure in measures for event in measure.events]
+        directed = {direction.staff for measure in measures for direction in measure.directions}
         for staff in range(1, part.staves + 1):
             own = [event for event in events if event.staff == staff and event.notes]
             verses = max((lyric.verse for event in own for lyric in event.lyrics), default=0)
             least = gap if staff == part.staves else _BRACED_GAP
-            height += part.lines - 1 + max(least, _BUSY_GAP * bool(own) + _VERSE * verses)
+            needed = _BUSY_GAP * bool(own) + _VERSE * verses + _DIRECTIONS * (staff in directed)
+            height += part.lines - 1 + max(least, needed)
     return height
 
 

@@ -31,7 +31,7 @@ class Pages:
         if page := score.layout:
             printed = page.millimetres or min(A4) / min(page.width, page.height)
             self._fit = fit(score, page.width * printed, page.height * printed, printed)
-            self._zoom = printed / self._fit.millimetres
+            self._zoom = self._fit.enlargement * printed / self._fit.millimetres
             self._width, self._height = page.width * self._zoom, page.height * self._zoom
             self._margin = _MARGIN / self._fit.millimetres
 

@@ -24,7 +24,7 @@ def movement_ranges(bars: Sequence[Bar]) -> list[range]:
 
 def split_movements(score: Score) -> list[Score]:
     """A whole score for each movement, without the parts that are neither heard nor printed in it."""
-    score = _restated(score)
+    score = _restated(score, with_clefs=True)
     return [_movement(score, span) for span in movement_ranges(score.bars)]
 
 
@@ -63,13 +63,14 @@ def _with_parts(bar: Bar, kept: list[int]) -> Bar:
     return replace(bar, system=replace(bar.system, staves=staves))
 
 
-def _restated(score: Score) -> Score:
-    """A copy in which every movement opens with the clefs and keys in force."""
+def _restated(score: Score, with_clefs: bool) -> Score:
+    """A copy in which every movement opens with the keys in force, and perhaps the clefs."""
     starts = {span.start for span in movement_ranges(score.bars)[1:]}
-    return replace(score, parts=[replace(part, measures=list(_with_signs(part, starts))) for part in score.parts])
+    parts = [replace(part, measures=list(_with_signs(part, starts, with_clefs))) for part in score.parts]
+    return replace(score, parts=parts)
 
 
-def _with_signs(part: Part, starts: set[int]) -> Iterator[Measure]:
+def _with_signs(part: Part, starts: set[int], with_clefs: bool) -> Iterator[Measure]:
     clefs: dict[int, Clef] = {}
     keys: dict[int, Key] = {}
     for index, measure in enumerate(part.measures):
@@ -77,7 +78,7 @@ def _with_signs(part: Part, starts: set[int]) -> Iterator[Measure]:
         if index in starts:
             stated = {change.staff for change in measure.clefs if change.onset <= 0}
             carried = [ClefChange(clef, staff=staff) for staff, clef in clefs.items() if staff not in stated]
-            yield replace(measure, keys=keys, clefs=[*carried, *measure.clefs])
+            yield replace(measure, keys=keys, clefs=[*carried, *measure.clefs] if with_clefs else measure.clefs)
         else:
             yield measure
         clefs |= {change.staff: change.clef for change in sorted(measure.clefs, key=lambda change: change.onset)}
@@ -87,7 +88,8 @@ def open_movements(score: Score) -> Score:
     """A copy in which each movement has its title, its signs and a new system, and its repeats start within it."""
     if not any(bar.movement for bar in score.bars):
         return score
-    score = replace(_restated(score), bars=list(score.bars))
+    # Every system shows its clefs. MuseScore would draw one that is stated again beside that.
+    score = replace(_restated(score, with_clefs=False), bars=list(score.bars))
     for span in movement_ranges(score.bars):
         bar = score.bars[span.start]
         if span.start:
