@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 
 from rastrum.grammar import load_grammar
 from rastrum.music.parts.instruments import Instruments
+from rastrum.music.rules import Rules
 from rastrum.support.errors import GrammarError
 
 TABLE = yaml.safe_load((files("rastrum_grammars") / "music/instruments.yaml").read_text("utf-8"))
-INSTRUMENTS = Instruments({"music/instruments.yaml": TABLE})
+PRICES = Rules(load_grammar()).label_prices
+INSTRUMENTS = Instruments({"music/instruments.yaml": TABLE}, PRICES)
 
 
 @pytest.mark.parametrize(
@@ -52,6 +54,9 @@ INSTRUMENTS = Instruments({"music/instruments.yaml": TABLE})
         ("Klarintten", [("clarinet",)]),
         ("PIANOFORTE.", [("piano",)]),
         ("T", [("tenor",)]),
+        ("T.", [("tenor",)]),
+        ("Fl.", [("flute",)]),
+        ("Corni Mi♭", [("horn",)]),
         ("Févronia.", []),
         ("II", []),
         ("", []),
@@ -59,7 +64,7 @@ INSTRUMENTS = Instruments({"music/instruments.yaml": TABLE})
 )
 def test_labels(text, expected):
     found = [(player.best, *sorted(player.numbers)) for player in INSTRUMENTS.read(text).players]
-    assert found == [([INSTRUMENTS[key]], *numbers) for key, *numbers in expected]
+    assert found == [((INSTRUMENTS[key],), *numbers) for key, *numbers in expected]
 
 
 def test_every_listed_name_reads_as_its_instrument():
@@ -80,6 +85,7 @@ def test_every_listed_name_reads_as_its_instrument():
         ("Clarinettes en Si♭", (-1, -2)),
         ("Clarinet in E flat", (2, 3)),
         ("Cl. (B)", (-1, -2)),
+        ("Corni Mi♭", (-5, -9)),
         ("Clarinetto basso in A", (-9, -15)),
         ("Corni in Es", (-5, -9)),
         ("Cor. (F)", (-4, -7)),
@@ -99,7 +105,7 @@ def test_transposition(text, interval):
 
 
 @pytest.mark.parametrize(
-    "text", ["Allegro", "pizz.", "tr", "piano", "A", "Tempo I", "Solo", "Sonata for Violin", "Adagio"]
+    "text", ["Allegro", "pizz.", "tr", "piano", "A", "Tempo I", "Solo", "Sonata for Violin", "Adagio", "Fleh'n"]
 )
 def test_words_above_a_staff_are_no_names(text):
     assert INSTRUMENTS.read(text, above=True).players == ()
@@ -107,7 +113,7 @@ def test_words_above_a_staff_are_no_names(text):
 
 def test_a_later_table_adds_names_and_instruments():
     oud = {"name": "Oud", "family": "plucked", "order": 425}
-    more = Instruments({"a": TABLE, "b": {"format": 1, "instruments": {"oud": oud, "flute": {"names": ["Флейта"]}}}})
+    more = Instruments({"a": TABLE, "b": {"format": 1, "instruments": {"oud": oud, "flute": {"names": ["Флейта"]}}}}, PRICES)
     assert [more.read(text).players[0].best[0].name for text in ("Oud", "Флейта", "Flauto")] == [
         "Oud",
         "Flute",
@@ -137,18 +143,18 @@ def test_a_later_table_adds_names_and_instruments():
 )
 def test_faulty_tables(table, message):
     with pytest.raises(GrammarError, match=f"^mine/instruments.yaml:1: .*{message}.*$"):
-        Instruments({"music/instruments.yaml": TABLE, "mine/instruments.yaml": table})
+        Instruments({"music/instruments.yaml": TABLE, "mine/instruments.yaml": table}, PRICES)
 
 
 def test_all_faults_of_a_table_are_told_with_their_lines(tmp_path):
     text = "format: 1\ninstruments:\n  flute:\n    names: 3\n    staves: 0\n  oud: {name: Oud, family: x}"
     (tmp_path / "Instruments.yml").write_text(text)
     with pytest.raises(GrammarError) as caught:
-        Instruments(load_grammar(tmp_path).tables("instruments.yaml"))
+        Instruments(load_grammar(tmp_path).tables("instruments.yaml"), PRICES)
     assert re.findall(r"Instruments\.yml:(\d)", str(caught.value)) == ["4", "5", "6"]
 
 
 @settings(derandomize=True, max_examples=100, deadline=None)
 @given(st.text(max_size=30))
-def test_any_text_gives_beliefs_between_0_and_1(text):
-    assert 0 <= INSTRUMENTS.read(text).belief <= 1
+def test_any_text_gives_beliefs_that_sum_to_1(text):
+    assert INSTRUMENTS.read(text).beliefs.sum() == pytest.approx(1)

@@ -1,19 +1,21 @@
-from importlib.resources import files
-
-import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rastrum.grammar import load_grammar
 from rastrum.model.score import Clef
-from rastrum.music.parts.assignment import StaffFacts, assign_parts
+from rastrum.music.nodes import Caption
+from rastrum.music.parts.assignment import assign_parts
+from rastrum.music.parts.facts import StaffFacts
 from rastrum.music.parts.instruments import Instruments
 from rastrum.music.rules import Rules
 
-INSTRUMENTS = Instruments(
-    {"music": yaml.safe_load((files("rastrum_grammars") / "music/instruments.yaml").read_text("utf-8"))}
-)
-RULES = Rules(load_grammar())
+GRAMMAR = load_grammar()
+RULES = Rules(GRAMMAR)
+INSTRUMENTS = Instruments(GRAMMAR.tables("instruments.yaml"), RULES.label_prices)
+
+
+def captions(name):
+    return (Caption([(name.lstrip("^"), 1)], 1, not name.startswith("^")),) if name else ()
 
 
 def system(text):
@@ -21,7 +23,7 @@ def system(text):
     staves = []
     for staff in text.split(";"):
         name, _, words = staff.strip().rpartition(":")
-        facts = {"name_above": name[1:]} if name.startswith("^") else {"name": name}
+        facts = {"captions": captions(name)}
         for word in words.split():
             if word[0] in "GFC":
                 facts["clef"] = Clef(word[0], int(word[1]), -word.endswith("v"))
@@ -191,10 +193,11 @@ def test_a_hint_overrules_the_page():
     assert result.homes == [[[(1, 1)], [(1, 2)]], [[(0, 1)], [(1, 1)], [(1, 2)]]]
 
 
+NAMES = ["", "", "Fl. I", "Fl. II", "Piano", "Vc. e Cb.", "Bassi", "III", "Figaro", "Vxol", "Cor."]
 GROUPS = st.sampled_from([None, 1, 2])
 FACTS = st.builds(
     StaffFacts,
-    name=st.sampled_from(["", "", "Fl. I", "Fl. II", "Piano", "Vc. e Cb.", "Bassi", "III", "Figaro", "Vxol", "Cor."]),
+    captions=st.sampled_from(NAMES).map(captions),
     clef=st.sampled_from([None, Clef("G", 2), Clef("F", 4)]),
     fifths=st.none() | st.integers(-7, 7),
     bracket=GROUPS,

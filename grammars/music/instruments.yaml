@@ -8,6 +8,7 @@ instruments:
     abbreviation: Picc.
     family: woodwind
     order: 10
+    usual: 0.25
     clefs: [G2]
     program: 73
     compass: [C4, C7]
@@ -20,6 +21,7 @@ instruments:
     abbreviation: Fl.
     family: woodwind
     order: 20
+    usual: 0.6
     clefs: [G2]
     program: 74
     compass: [B3, D7]
@@ -30,6 +32,8 @@ instruments:
     abbreviation: A. Fl.
     family: woodwind
     order: 30
+    usual_keys: [F]
+    usual: 0.02
     clefs: [G2]
     program: 74
     compass: [C4, C7]
@@ -41,6 +45,7 @@ instruments:
     abbreviation: Rec.
     family: woodwind
     order: 40
+    usual: 0.02
     clefs: [G2, G1]
     program: 75
     compass: [C4, C7]
@@ -50,6 +55,7 @@ instruments:
     abbreviation: Ob.
     family: woodwind
     order: 50
+    usual: 0.6
     clefs: [G2]
     program: 69
     compass: [A3, A6]
@@ -59,6 +65,7 @@ instruments:
     abbreviation: Ob. d'am.
     family: woodwind
     order: 60
+    usual: 0.02
     clefs: [G2]
     program: 69
     compass: [A3, F6]
@@ -69,17 +76,31 @@ instruments:
     abbreviation: E. Hn.
     family: woodwind
     order: 70
+    usual: 0.2
     clefs: [G2, C3]
     program: 70
     compass: [A3, G6]
     transposition: [-4, -7]
     names: [Eng. Hn., Corno inglese, Cor. ingl., Cor. ing., C. ingl., Oboe da caccia, Englischhorn,
             Englisches Horn, Engl. Hr., Engl. H., Cor anglais, Cor angl.]
+  alto_oboe:
+    name: Alto Oboe
+    abbreviation: A. Ob.
+    family: woodwind
+    order: 72
+    usual: 0.02
+    clefs: [G2]
+    program: 70
+    compass: [A3, G6]
+    transposition: [-4, -7]
+    names: [Oboe contralto, Oboe c-alto, Ob. c-alto, Ob. c-a., Altoboe]
   small_clarinet:
     name: Piccolo Clarinet
     abbreviation: Picc. Cl.
     family: woodwind
     order: 80
+    usual_keys: [D]
+    usual: 0.02
     clefs: [G2]
     program: 72
     compass: [E3, A6]
@@ -91,6 +112,8 @@ instruments:
     abbreviation: Cl.
     family: woodwind
     order: 90
+    usual_keys: [A, C]
+    usual: 0.6
     clefs: [G2]
     program: 72
     compass: [D3, C7]
@@ -103,6 +126,7 @@ instruments:
     abbreviation: Bst. Hn.
     family: woodwind
     order: 100
+    usual: 0.02
     clefs: [G2, F4]
     program: 72
     compass: [C2, G6]
@@ -114,6 +138,8 @@ instruments:
     abbreviation: B. Cl.
     family: woodwind
     order: 110
+    usual_keys: [A]
+    usual: 0.15
     clefs: [G2, F4]
     program: 72
     compass: [C2, G6]
@@ -126,6 +152,7 @@ instruments:
     abbreviation: S. Sax.
     family: woodwind
     order: 120
+    usual: 0.02
     clefs: [G2]
     program: 65
     compass: [A3, G6]
@@ -136,6 +163,7 @@ instruments:
     abbreviation: A. Sax.
     family: woodwind
     order: 130
+    usual: 0.02
     clefs: [G2]
     program: 66
     compass: [A3, A6]
@@ -146,6 +174,7 @@ instruments:
     abbreviation: T. Sax.
     family: woodwind
     order: 140
+    usual: 0.02
     clefs: [G2]
     program: 67
     compass: [A3, A6]
@@ -156,6 +185,7 @@ instruments:
     abbreviation: Bar. Sax.
     family: woodwind
     order: 150
+    usual: 0.02
     clefs: [G2]
     program: 68
     compass: [A3, G6]
@@ -166,6 +196,7 @@ instruments:
     abbreviation: Bsn.
     family: woodwind
     order: 160
+    usual: 0.65
     clefs: [F4, C4]
     program: 71
     compass: [A1, F5]
@@ -175,6 +206,7 @@ instruments:
     abbreviation: Cbsn.
     family: woodwind
     order: 170
+    usual: 0.15
     clefs: [F4, C4]
     program: 71
     compass: [A1, C5]
@@ -187,6 +219,10 @@ instruments:
     abbreviation: Hn.
     family: brass
     order: 180
+    usual_keys: [C, D, Eb, E, G]
+    keyless: true
+    desks: 2
+    usual: 0.6
     clefs: [G2, F4]
     program: 61
     compass: [C2, D6]
@@ -200,17 +236,34 @@ instruments:
     abbreviation: Tpt.
     family: brass
     order: 190
+    usual_keys: [Bb, A, F, D, Eb, E]
+    keyless: true
+    usual: 0.4
     clefs: [G2]
     program: 57
     compass: [C3, E6]
     crooks: -4
     names: [Trumpets, Trp., Tromba, Trombe, Tr., Tr-ba, Tr-be, Clarino, Clarini, Trompete, Trompeten, Tromp., Trompette,
             Trompettes]
+  alto_trumpet:
+    name: Alto Trumpet
+    abbreviation: A. Tpt.
+    family: brass
+    order: 195
+    usual: 0.02
+    keyless: true
+    clefs: [G2]
+    program: 57
+    compass: [C3, E6]
+    transposition: [-4, -7]
+    names: [Tromba contralta, Tromba c-alta, Tr-ba c-alta, Tr-ba c-a., Tr. c-alta, Alttrompete]
   cornet:
     name: Cornet
     abbreviation: Cnt.
     family: brass
     order: 200
+    usual_keys: [A]
+    usual: 0.02
     clefs: [G2]
     program: 57
     compass: [F3, D6]
@@ -222,6 +275,7 @@ instruments:
     abbreviation: Flghn.
     family: brass
     order: 210
+    usual: 0.02
     clefs: [G2]
     program: 57
     compass: [F3, D6]
@@ -232,6 +286,8 @@ instruments:
     abbreviation: Tbn.
     family: brass
     order: 220
+    desks: 2
+    usual: 0.35
     clefs: [F4, C4, C3]
     program: 58
     compass: [E1, G5]
@@ -243,6 +299,7 @@ instruments:
     abbreviation: B. Tbn.
     family: brass
     order: 230
+    usual: 0.02
     clefs: [F4]
     program: 58
     compass: [B0, C5]
@@ -252,6 +309,7 @@ instruments:
     abbreviation: Euph.
     family: brass
     order: 240
+    usual: 0.02
     clefs: [F4, C4, G2]
     program: 59
     compass: [B0, D6]
@@ -261,6 +319,7 @@ instruments:
     abbreviation: Tba.
     family: brass
     order: 250
+    usual: 0.2
     clefs: [F4]
     program: 59
     compass: [C1, G4]
@@ -272,6 +331,8 @@ instruments:
     abbreviation: Timp.
     family: percussion
     order: 260
+    keyless: true
+    usual: 0.35
     clefs: [F4]
     program: 48
     compass: [C2, C4]
@@ -281,6 +342,8 @@ instruments:
     abbreviation: Trgl.
     family: percussion
     order: 270
+    drum: 81
+    keyless: true
     clefs: [percussion, G2]
     names: [Tri., Triangolo, Triang., Triangel]
   tambourine:
@@ -288,6 +351,8 @@ instruments:
     abbreviation: Tamb.
     family: percussion
     order: 280
+    drum: 54
+    keyless: true
     clefs: [percussion, G2]
     names: [Tamburino, Tamburello, Tamburin, Schellentrommel, Tambour de basque]
   castanets:
@@ -295,6 +360,9 @@ instruments:
     abbreviation: Cast.
     family: percussion
     order: 290
+    drum: 75
+    keyless: true
+    usual: 0.02
     clefs: [percussion, G2]
     names: [Castagnette, Nacchere, Kastagnetten, Castagnettes]
   snare_drum:
@@ -302,6 +370,8 @@ instruments:
     abbreviation: S. Dr.
     family: percussion
     order: 300
+    drum: 38
+    keyless: true
     clefs: [percussion, G2]
     names: [Side Drum, Tamburo, Tamburo militare, Tamb., Kleine Trommel, Kl. Tr., Caisse claire, Tambour]
   cymbals:
@@ -309,6 +379,8 @@ instruments:
     abbreviation: Cym.
     family: percussion
     order: 310
+    drum: 49
+    keyless: true
     clefs: [percussion, F4]
     names: [Piatti, Piat., Cinelli, Becken, Bck., Cymbales, Cymb.]
   bass_drum:
@@ -316,6 +388,8 @@ instruments:
     abbreviation: B. Dr.
     family: percussion
     order: 320
+    drum: 35
+    keyless: true
     clefs: [percussion, F4]
     names: [Gran cassa, Cassa, Gr. c., Große Trommel, Gr. Tr., Grosse caisse]
   tam_tam:
@@ -323,6 +397,8 @@ instruments:
     abbreviation: T-t.
     family: percussion
     order: 330
+    drum: 52
+    keyless: true
     clefs: [percussion, F4]
     names: [Gong]
   percussion:
@@ -330,6 +406,9 @@ instruments:
     abbreviation: Perc.
     family: percussion
     order: 340
+    drum: 38
+    keyless: true
+    usual: 0.2
     clefs: [percussion]
     names: [Drums, Drum Set, Percussione, Batteria, Schlagzeug, Schlagwerk, Batterie]
   glockenspiel:
@@ -337,16 +416,21 @@ instruments:
     abbreviation: Glk.
     family: percussion
     order: 350
+    keyless: true
+    usual: 0.02
     clefs: [G2]
     program: 10
     compass: [F3, C7]
     transposition: [14, 24]
-    names: [Glock., Glsp., Campanelli, Camp-lli, Jeu de timbres]
+    names: [Glock., Glsp., Campanelli, Camp-lli, Jeu de timbres,
+            Camp-li, Camp.]
   xylophone:
     name: Xylophone
     abbreviation: Xyl.
     family: percussion
     order: 360
+    keyless: true
+    usual: 0.02
     clefs: [G2]
     program: 14
     compass: [F3, C7]
@@ -357,6 +441,7 @@ instruments:
     abbreviation: Vib.
     family: percussion
     order: 370
+    usual: 0.02
     clefs: [G2]
     program: 12
     compass: [C3, F6]
@@ -366,6 +451,7 @@ instruments:
     abbreviation: Mar.
     family: percussion
     order: 380
+    usual: 0.02
     clefs: [G2, F4]
     program: 13
     compass: [C2, C7]
@@ -375,6 +461,8 @@ instruments:
     abbreviation: Bells
     family: percussion
     order: 390
+    keyless: true
+    usual: 0.02
     clefs: [G2, F4]
     program: 15
     compass: [C2, G5]
@@ -386,6 +474,7 @@ instruments:
     abbreviation: Hp.
     family: plucked
     order: 400
+    usual: 0.2
     clefs: [G2, F4]
     program: 47
     compass: [B0, A7]
@@ -396,6 +485,7 @@ instruments:
     abbreviation: Mand.
     family: plucked
     order: 410
+    usual: 0.02
     clefs: [G2]
     program: 26
     compass: [G3, A6]
@@ -405,6 +495,7 @@ instruments:
     abbreviation: Gtr.
     family: plucked
     order: 420
+    usual: 0.02
     clefs: [G2]
     program: 25
     compass: [D3, B6]
@@ -415,6 +506,7 @@ instruments:
     abbreviation: Lt.
     family: plucked
     order: 430
+    usual: 0.02
     clefs: [G2, F4]
     program: 25
     compass: [A1, A5]
@@ -426,6 +518,8 @@ instruments:
     abbreviation: Cel.
     family: keyboard
     order: 440
+    anywhere: true
+    usual: 0.02
     clefs: [G2, F4]
     program: 9
     compass: [C2, C8]
@@ -437,6 +531,8 @@ instruments:
     abbreviation: Pno.
     family: keyboard
     order: 450
+    anywhere: true
+    usual: 0.3
     clefs: [G2, F4]
     program: 1
     compass: [A0, C8]
@@ -447,6 +543,8 @@ instruments:
     abbreviation: Hpsd.
     family: keyboard
     order: 460
+    anywhere: true
+    usual: 0.02
     clefs: [G2, F4, C1]
     program: 7
     compass: [F1, G6]
@@ -457,6 +555,7 @@ instruments:
     abbreviation: Org.
     family: keyboard
     order: 470
+    anywhere: true
     clefs: [G2, F4]
     program: 20
     compass: [C2, C7]
@@ -467,6 +566,8 @@ instruments:
     abbreviation: Harm.
     family: keyboard
     order: 480
+    anywhere: true
+    usual: 0.02
     clefs: [G2, F4]
     program: 21
     compass: [C2, C7]
@@ -477,6 +578,8 @@ instruments:
     abbreviation: Acc.
     family: keyboard
     order: 490
+    anywhere: true
+    usual: 0.02
     clefs: [G2, F4]
     program: 22
     compass: [E1, C8]
@@ -489,6 +592,8 @@ instruments:
     abbreviation: Vo.
     family: voice
     order: 500
+    desks: 9
+    usual: 0.3
     clefs: [G2, F4, C1, C3, C4]
     program: 54
     names: [Voce, Canto, Singstimme, Singst., Stimme, Gesang, Chant, Voix]
@@ -497,6 +602,7 @@ instruments:
     abbreviation: S.
     family: voice
     order: 510
+    usual: 0.2
     clefs: [G2, C1]
     program: 53
     compass: [G3, F6]
@@ -506,6 +612,7 @@ instruments:
     abbreviation: Mez.
     family: voice
     order: 520
+    usual: 0.02
     clefs: [G2, C1, C2]
     program: 53
     compass: [F3, C6]
@@ -515,6 +622,7 @@ instruments:
     abbreviation: A.
     family: voice
     order: 530
+    usual: 0.2
     clefs: [G2, C3]
     program: 53
     compass: [D3, A5]
@@ -524,6 +632,7 @@ instruments:
     abbreviation: T.
     family: voice
     order: 540
+    usual: 0.2
     clefs: [G2, C4, F4]
     program: 53
     compass: [G2, D5]
@@ -534,6 +643,7 @@ instruments:
     abbreviation: Bar.
     family: voice
     order: 550
+    usual: 0.02
     clefs: [F4, G2]
     program: 53
     compass: [E2, A4]
@@ -544,6 +654,7 @@ instruments:
     abbreviation: B.
     family: voice
     order: 560
+    usual: 0.2
     clefs: [F4]
     program: 53
     compass: [B1, G4]
@@ -554,6 +665,7 @@ instruments:
     abbreviation: Ch.
     family: voice
     order: 570
+    usual: 0.02
     clefs: [G2, F4]
     program: 53
     names: [Chorus, Coro, Chor, Choeur]
@@ -564,6 +676,8 @@ instruments:
     abbreviation: Vln.
     family: strings
     order: 580
+    desks: 2
+    usual: 0.8
     clefs: [G2]
     program: 41
     compass: [G3, E8]
@@ -574,6 +688,7 @@ instruments:
     abbreviation: Vla.
     family: strings
     order: 590
+    usual: 0.75
     clefs: [C3, G2]
     program: 42
     compass: [C3, A6]
@@ -583,6 +698,7 @@ instruments:
     abbreviation: Gamba
     family: strings
     order: 600
+    usual: 0.02
     clefs: [F4, C3, C4]
     program: 43
     compass: [A1, E5]
@@ -592,6 +708,7 @@ instruments:
     abbreviation: Vc.
     family: strings
     order: 610
+    usual: 0.75
     clefs: [F4, C4, G2]
     program: 43
     compass: [B1, A6]
@@ -602,6 +719,7 @@ instruments:
     abbreviation: Cb.
     family: strings
     order: 620
+    usual: 0.6
     clefs: [F4, C4, G2]
     program: 44
     compass: [B1, G5]
@@ -613,6 +731,8 @@ instruments:
     abbreviation: Cont.
     family: keyboard
     order: 630
+    anywhere: true
+    usual: 0.02
     clefs: [F4, C4, C3]
     program: 7
     names: [Basso continuo, B. c., Generalbass, Basse continue]
@@ -646,16 +766,17 @@ words:
   low_crook: [basso, bassa, tief, grave]
   ignored: [solo, soli, tutti, div, divisi, unis, pizz, arco, con, col, ripieno, principal, principale, obbligato,
             e, ed, et, and, und, u]
+  change: [muta, mutano, muto, to, change, take, takes, nimmt, nehmen, wechselt, prenez, prendre, changez, prende]
 
 # The instruments of parts that have no name.
-unnamed: {sung: voice, braced: piano}
+unnamed: {sung: voice, braced: piano, pedal: organ, hymn: choir, one_line: percussion}
 
 # Points for giving a staff to a part. The assignment with the most points in a system is taken.
 weights:
-  name: 6               # the same instrument; the points for names and numbers shrink when a name is short or garbled
-  near_name: -2         # another instrument that is spelt much the same
-  other_name: -12
-  above: 0.85           # a factor: the trust in a name above the staff, against one to its left
+  name: 6               # the most that being the same instrument wins
+  near_name: -2         # with less than this, a clear name contradicts its part
+  other_name: -12       # twice the most that being another instrument loses
+  above: 1              # a factor: the trust in a name above the staff, against one to its left
   number: 2             # a player's number in common
   other_number: -4
   clef: 1               # a clef that the part has had
@@ -672,9 +793,9 @@ weights:
   barred: 0.5           # likewise for bar lines that run through
   presence: 0.8         # times the share of systems in which the part was printed
   full_system: 4        # the n-th staff is the n-th part, where their numbers are equal
-  spread: -7            # a further staff for the same part
+  spread: -3            # a new part that is a further staff of its neighbour's instrument
   spread_braced: 2      # added where a brace has grown to hold it
-  spread_unnamed: -2    # added where neither a brace nor a name speaks for it
+  spread_unnamed: -4    # added as far as it seems to be another instrument
   moved: -7             # a named part out of its order
   new_part: -5
   new_name: 4           # added where the new part has a name

@@ -23,6 +23,9 @@ MIN_GUTTER = 3  # spaces
 STEEPEST = 0.12  # slope of a ruled line
 SAME_SIZE = 0.05  # spacings that differ by less are one size
 NEAR_EQUAL = 0.7  # a larger size wins with this share of the lines of the commonest
+LONE_LENGTH = 0.2  # of the page's width, for a line that is ruled alone
+FEWEST_BLOTS = 8  # columns through blots of one height
+MOST_RUNS = 30  # in a column, on average; a fuller page is text or a picture
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,28 @@ def find_ruling(ink: NDArray[np.uint8]) -> Ruling | None:
     profiles, places = _probes(ink)
     found = [_ruling(_runs(profiles, places, relief), _stride(ink)) for relief in RELIEFS]
     return max(filter(None, found), key=lambda ruling: len(ruling.points), default=None)
+
+
+def find_lone_line(ink: NDArray[np.uint8]) -> Ruling | None:
+    """A ruling of single lines. Their unit is the commonest height of the blots that sit on them."""
+    runs, stride = probe_runs(ink), _stride(ink)
+    if not 0 < len(runs) < MOST_RUNS * PROBES:
+        return None
+    thin = runs[runs[:, 2] <= 1.5 * np.median(runs[:, 2])]
+    line = float(np.median(thin[:, 2]))
+    combs = np.column_stack([thin[:, :2], np.full(len(thin), 6 * line)])
+    points = thin[_trails(combs, stride) * stride >= LONE_LENGTH * ink.shape[1]]
+    blots = runs[runs[:, 2] >= 4 * line]
+    if not len(points) or not len(blots):
+        return None
+    from scipy.spatial import KDTree  # slow to import, and seldom needed
+
+    nearest = KDTree(points[:, :2] / (10, 1)).query(blots[:, :2] / (10, 1))[0]
+    sizes = np.sort(np.log(blots[nearest < blots[:, 2] / 3, 2]))
+    support = np.searchsorted(sizes, sizes + 2 * SAME_SIZE) - np.searchsorted(sizes, sizes - 2 * SAME_SIZE)
+    if support.max(initial=0) < FEWEST_BLOTS:
+        return None
+    return Ruling(float(np.exp(sizes[support.argmax()])), line, float(np.quantile(points[:, 3], 0.2)), points[:, :2])
 
 
 def find_gutter(ink: NDArray[np.uint8], points: Floats, space: float) -> int | None:

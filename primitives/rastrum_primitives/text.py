@@ -31,6 +31,8 @@ PHRASE_GAP = 1.5  # between the words of a phrase, in heights of their capitals
 
 SQUEEZE = 0.7  # time is proportional to the width; the model starts to drop hyphens at 0.5, and letters at 0.4
 
+FAINTEST_RIVAL, MOST_SPELLINGS = 0.01, 6
+
 # In staff spaces.
 LOWEST_TEXT = 0.45
 NARROWEST_TEXT = 0.25
@@ -45,12 +47,14 @@ class Word(NamedTuple):
     belief: float
     left: int
     right: int
+    spellings: tuple[tuple[str, float], ...] = ()  # with one letter read otherwise, and the odds of that
 
 
 class _Letter(NamedTuple):
     text: str
     belief: float
     x: int
+    rivals: tuple[tuple[str, float], ...] = ()  # the empty text among them stands for no letter
 
 
 class _Model:
@@ -92,6 +96,11 @@ class _Model:
         frames: NDArray[np.float32] = self.session.run(None, {self.input: planes})[0][0][:, self.classes]
         return frames
 
+    def letter(self, frame: NDArray[np.float32], x: int) -> _Letter:
+        best, *others = sorted(np.flatnonzero(frame >= FAINTEST_RIVAL * frame.max()), key=lambda n: -frame[n])
+        rivals = tuple((self.letters[n], float(frame[n] / frame[best])) for n in others[:MOST_SPELLINGS])
+        return _Letter(self.letters[best], float(frame[best]), x, rivals)
+
 
 class TextReader:
     """Reads crops of one line, with ink 255 and paper 0. The model is loaded for the first crop that has ink.
@@ -124,7 +133,7 @@ class TextReader:
         for index, run in enumerate(runs):
             if run:
                 text = "".join(letter.text for letter in run) + "-" * (index in hyphenated)
-                words.append(Word(text, _belief(run), *_extent(run, blots, ink.shape[0])))
+                words.append(Word(text, _belief(run), *_extent(run, blots, ink.shape[0]), _spellings(run, text)))
         return words
 
     def _letters(self, ink: NDArray[np.uint8]) -> list[_Letter]:
@@ -148,11 +157,21 @@ class TextReader:
             x = int(columns[int((frame + 0.5) * len(columns) / len(frames))])
             if letters and not near[letters[-1].x : x].all():
                 letters.append(_Letter(" ", 1.0, x))
-            letter = _Letter(self._model.letters[best[frame]], float(frames[frame, best[frame]]), x)
+            letter = self._model.letter(frames[frame], x)
             if letters and _one_numeral(letters[-1], letter, height):
                 letter = max(letters.pop(), letter, key=lambda one: (len(one.text) > 1, one.belief))
             letters.append(letter)
         return letters
+
+
+def _spellings(run: list[_Letter], text: str) -> tuple[tuple[str, float], ...]:
+    found, start = [], 0
+    for letter in run:
+        end = start + len(letter.text)
+        others = [(other, odds) for other, odds in letter.rivals if other.lower() != letter.text.lower()]
+        found += [(text[:start] + other + text[end:], odds) for other, odds in others]
+        start = end
+    return tuple(sorted(found, key=lambda spelling: -spelling[1])[:MOST_SPELLINGS])
 
 
 def _one_numeral(first: _Letter, second: _Letter, height: int) -> bool:

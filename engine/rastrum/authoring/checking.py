@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from rastrum.authoring.cases import load_cases
 from rastrum.grammar import load_grammar
-from rastrum.music.parts.instruments import Instruments
+from rastrum.music.parts.instrument_table import merge_tables
 from rastrum.page.evidence.prototypes import prototypes_of
 from rastrum.support.errors import GrammarError
 
@@ -18,7 +18,7 @@ def check_grammar(name: str) -> list[str]:
     if grammar.settings.get("shape", {}).get("use"):
         loaders.append(lambda: prototypes_of(grammar))
     if any(folder.get("instruments.yaml") for folder in grammar.folders):
-        loaders.append(lambda: Instruments(grammar.tables("instruments.yaml")))
+        loaders.append(lambda: merge_tables(grammar.tables("instruments.yaml")))
     faults, warnings = [], [line for warning in grammar.warnings for line in str(warning).split("\n")]
     for load in loaders:
         try:

@@ -5,6 +5,7 @@ None of them calls a method through its argument: a grammar could hand in a node
 
 from __future__ import annotations
 
+import difflib
 import itertools
 import math
 import re
@@ -63,6 +64,13 @@ def _inside(zone: Zone, x: float, y: float) -> float:
     return Zone.degree(zone, x, y)
 
 
+def _likes_of(text: str, others: Sequence[str], least: float) -> list[list[Any]]:
+    """As alternatives, each weighted by the share of letters that it has in common with the text."""
+    checked_length(len(others) * (1 + len(text) // 10))
+    close = difflib.get_close_matches(text[:80], [other[:80] for other in others], 3, least)
+    return [[other, difflib.SequenceMatcher(None, other, text[:80]).ratio()] for other in close]
+
+
 def _is_number(text: str) -> bool:
     return str.isascii(text) and str.isdigit(text)
 
@@ -101,6 +109,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "text_before": lambda text, part: str.partition(text, part)[0],
     "text_after": lambda text, part: str.partition(text, part)[2],
     "number": lambda text: int(text) if _is_number(text) else None,
+    "numbers_in": lambda text: [int(run) for run in re.findall("[0-9]{1,9}", text)],
+    "likes_of": _likes_of,
     "ruling": _ruling,
     "y_at": _y_at,
     "x_at": _at,

@@ -4,23 +4,12 @@ from __future__ import annotations
 
 import copy
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 
 from rastrum.model.score import Bar, Clef, ClefChange, Key, Measure, Part, Score
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, Column, Home
-
-
-def number_columns(columns: Sequence[Column], rules: Rules) -> None:
-    position = 0
-    for column in columns:
-        counts = [s.resting.bars for cell in column.cells for s in cell.signs if s.resting and s.resting.bars]
-        if counts and not any(item.notes for cell in column.cells for item in cell.items):
-            column.span = min(Counter(counts).most_common(1)[0][0], rules.most_bars_of_rest)
-        column.position, position = position, position + column.span
 
 
 def build_score(columns: Sequence[Column], parts: list[Part], rules: Rules) -> Score:
@@ -42,21 +31,15 @@ def build_score(columns: Sequence[Column], parts: list[Part], rules: Rules) -> S
 
 def _bars(columns: Sequence[Column], rules: Rules) -> list[Bar]:
     bars: list[Bar] = []
-    number = 0
-    for before, column in zip([None, *columns], columns, strict=False):
-        opens_system = not before or before.system is not column.system
-        timed = any(signs.times for signs in column.cells[0].signs)
-        if before and rules.opens_piece(before.node.closing, opens_system, timed):
-            number = 0
-        completes = bool(before and before.length + column.length == column.time.length)
-        counted = bool(rules.is_counted(column.length < column.time.length, number == 0, completes))
-        own = [Bar(number + counted * n, column.length, column.time, not counted) for n in range(1, column.span + 1)]
-        own[0].new_system = bool(before) and opens_system
-        own[0].new_page = bool(before and before.system.reading is not column.system.reading)
-        own[0].repeat_start, own[0].multi_rest = column.node.opening.starts_repeat, column.span * (column.span > 1)
-        own[-1].repeat_end, own[-1].style = column.node.closing.ends_repeat, rules.bar_style(column.node.closing)
-        bars += own
-        number = own[-1].number
+    for column in columns:
+        if column.offset:
+            bars[-1].length += column.length
+        else:
+            bars += [Bar(column.number + n, column.length, column.time, column.implicit) for n in range(column.span)]
+            first = bars[column.position]
+            first.repeat_start, first.multi_rest = column.node.opening.starts_repeat, column.span * (column.span > 1)
+            first.movement = column.movement
+        bars[-1].repeat_end, bars[-1].style = column.node.closing.ends_repeat, rules.bar_style(column.node.closing)
     return bars
 
 
@@ -71,12 +54,14 @@ def _add_events(cell: Cell, home: Home, measures: list[Measure]) -> None:
         events = copy.deepcopy(events)
         for event in events:
             event.staff, event.notes = staff, [replace(note, staff=staff) for note in event.notes]
-    measure.directions += [replace(direction, staff=staff) for direction in cell.directions]
-    voices = max((event.voice for event in measure.events if event.staff == staff), default=0)
-    if any(event.notes for event in events) or not (voices or all(event.whole_bar for event in events)):
-        for event in events:
-            event.voice += voices
-        measure.events += events
+    offset = cell.column.offset
+    measure.directions += [replace(own, staff=staff, onset=own.onset + offset) for own in cell.directions]
+    if any(event.notes for event in events) or not all(event.whole_bar for event in events):
+        measure.events += (
+            [replace(event, onset=event.onset + offset) for event in events if not event.whole_bar]
+            if offset
+            else events
+        )
 
 
 def _add_signs(cell: Cell, home: Home, measures: list[Measure], clefs: dict[Home, Clef], keys: dict[Home, Key]) -> None:
@@ -87,7 +72,7 @@ def _add_signs(cell: Cell, home: Home, measures: list[Measure], clefs: dict[Home
     for x, clef in cell.clefs:
         onsets = [event.onset for item, event in cell.events.items() if item.node.x > x and not event.whole_bar]
         if clefs.get(home) != clef and (onsets or x == -math.inf):
-            onset = Fraction(0) if x == -math.inf else min(onsets)
+            onset = cell.column.offset + (0 if x == -math.inf else min(onsets))
             measure.clefs = [c for c in measure.clefs if (c.onset, c.staff) != (onset, staff)]
             measure.clefs.append(ClefChange(clef, onset, staff))
             clefs[home] = clef

@@ -12,7 +12,7 @@ from rastrum.model.findings import PageSummary, SystemSummary
 from rastrum.model.hints import Hints
 from rastrum.model.reading import Joined, PageReading
 from rastrum.model.score import Score
-from rastrum.music.assembly import build_score, number_columns
+from rastrum.music.assembly import build_score
 from rastrum.music.checks.mark_subjects import numbering_subjects, tie_subjects
 from rastrum.music.checks.subjects import bar_subjects, heading_subjects, ink_subjects, system_subjects
 from rastrum.music.checks.verdicts import page_findings, run_checks
@@ -21,8 +21,11 @@ from rastrum.music.headings.doubts import Doubt
 from rastrum.music.headings.keys import assign_keys, read_signatures
 from rastrum.music.headings.pitches import Speller
 from rastrum.music.hinting import hinted_signs, unfit_parts
+from rastrum.music.layout import add_layout
 from rastrum.music.marks.placing import add_endings, add_marks, add_titles
+from rastrum.music.numbering import number_columns
 from rastrum.music.parts.assignment import assign_parts
+from rastrum.music.parts.changes import add_changes
 from rastrum.music.parts.facts import staff_facts
 from rastrum.music.parts.instruments import Instruments
 from rastrum.music.rhythm.barring import mend_bar_lines
@@ -49,7 +52,7 @@ def _join(readings: Sequence[PageReading], rules: Rules, hints: Hints) -> Joined
     systems = read_systems(readings, rules)
     if not systems:
         return Joined(Score(), page_findings(readings, systems), _summaries(readings, systems))
-    instruments = Instruments(rules.grammar.tables("instruments.yaml"))
+    instruments = Instruments(rules.grammar.tables("instruments.yaml"), rules.label_prices)
     assignment = assign_parts([staff_facts(system, rules) for system in systems], instruments, rules, hints.parts)
     for system, homes in zip(systems, assignment.homes, strict=True):
         system.homes = homes
@@ -62,7 +65,7 @@ def _join(readings: Sequence[PageReading], rules: Rules, hints: Hints) -> Joined
         columns = [column for system in systems for column in system.columns]
         _read_times(systems, rules, hints)
     doubts = _read_headings(systems, rules, hints)
-    number_columns(columns, rules)
+    numbers = number_columns(systems, rules)
     tuplets: set[Home] = set()
     speller = Speller(rules)
     for column in columns:
@@ -71,14 +74,17 @@ def _join(readings: Sequence[PageReading], rules: Rules, hints: Hints) -> Joined
         write_events(column, rules)
     ties = add_marks(systems, rules)
     score = build_score(columns, assignment.parts, rules)
-    add_endings(systems, score, rules)
     add_titles(systems, score)
+    add_changes(systems, assignment, instruments)
+    add_layout(systems, score)
+    add_endings(systems, score, rules)
     subjects = list(heading_subjects(doubts, score, rules))
     for index, system in enumerate(systems):
         subjects += system_subjects(system, [doubt[1:] for doubt in assignment.doubts if doubt[0] == index], score)
         subjects += ink_subjects(system)
     bars = (subject for column in columns for subject in bar_subjects(column, score, rules))
-    findings = run_checks(chain(subjects, tie_subjects(ties), numbering_subjects(systems, score), bars), score, rules)
+    counts = (subject for run in numbers for subject in numbering_subjects(run, systems))
+    findings = run_checks(chain(subjects, tie_subjects(ties), counts, bars), score, rules)
     return Joined(
         score, page_findings(readings, systems) + unfit_parts(systems, hints) + findings, _summaries(readings, systems)
     )
@@ -90,10 +96,10 @@ def _read_times(systems: list[System], rules: Rules, hints: Hints) -> None:
 
 
 def _read_headings(systems: list[System], rules: Rules, hints: Hints) -> list[Doubt]:
-    staves: dict[tuple[Home, int], list[list[Cell]]] = defaultdict(list)
+    staves: dict[Home, list[list[Cell]]] = defaultdict(list)
     for system in systems:
         for staff in range(len(system.homes)):
-            staves[system.line(staff)].append(system.row(staff))
+            staves[system.homes[staff][0]].append(system.row(staff))
     clefs, keys = hinted_signs(systems, hints, "clef"), hinted_signs(systems, hints, "key")
     doubts = [doubt for rows in staves.values() for doubt in assign_clefs(rows, rules, clefs)]
     signatures = read_signatures([column for system in systems for column in system.columns], rules)

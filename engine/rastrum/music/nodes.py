@@ -32,7 +32,9 @@ class System(Record):
     left: float
     right: float
     top: float
+    bottom: float
     x: float
+    title: str | None = None
 
 
 class Staff(Record):
@@ -49,9 +51,16 @@ class Group(Record):
     final: int
 
 
+class Caption(Record):
+    spellings: Alternatives[str]
+    claim: float
+    beside: bool
+
+
 class Label(Record):
     name: str
     above: str
+    captions: Sequence[Caption] = ()
 
 
 class Ink(Record):

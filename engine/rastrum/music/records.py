@@ -21,6 +21,8 @@ class Seat(Record):
     sings: bool
     always_sings: bool
     is_last: bool
+    lines: int
+    chords: float
     braced: float
     bracketed: float
     barred: float
@@ -170,3 +172,71 @@ class LyricPrices(Record):
     unsplit: float
     elision: float
     furthest: float
+
+
+class LabelPrices(Record):
+    slip: float
+    edit: float
+    letter: float
+    first_letters: float
+    faintest_likeness: float
+    letter_before: float
+    latest_name: float
+    small_letter: float
+    rival: float
+    own: float
+    clear_points: float
+    least_likeness: float
+    wrong_letter: float
+    name: float
+    hair: float
+    short_name: float
+    each_letter: float
+    clear: float
+    tie: float
+
+
+class Naming(Record):
+    second_clef: float
+    foreign_clef: float
+    sure_clef: float
+    pitched_on_one_line: float
+    drum_on_five: float
+    lyrics: float
+    no_lyrics: float
+    role: float
+    brace: float
+    out_of_compass: float
+    other_signature: float
+    no_signature: float
+    keyless_with_signature: float
+    named_key: float
+    other_crook: float
+    rare_crook: float
+    harmony: float
+    foreign_note: float
+    most_harmony: float
+    out_of_order: float
+    out_of_order_in_family: float
+    family: float
+    usual_further_staff: float
+    further_staff: float
+    one_brace: float
+    fading: float
+    opening_systems: int
+
+
+class SeatPoints(Record):
+    numbers: float
+    role: float
+    other_role: float
+    alike_roles: float
+    one_instrument: float
+    compass: float
+    melody: float
+    usual_distance: float
+    stays: float
+    carried_on: float
+    first_player: float
+    unjoined: float
+    rarest: float

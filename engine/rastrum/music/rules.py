@@ -10,7 +10,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 from rastrum.grammar import Grammar
 from rastrum.music import records
 from rastrum.music.conversion import MisfitError, converter
-from rastrum.music.nodes import Alternatives, Bar, BarLine, Chord, Event, KeySign, Metre, Rest, Staff
+from rastrum.music.nodes import Alternatives, Bar, BarLine, Caption, Chord, Event, KeySign, Label, Metre, Rest, Staff
 from rastrum.music.records import Beamed, Joining, Reading, Seat, Written
 from rastrum.support.errors import GrammarError
 
@@ -24,8 +24,14 @@ class Definitions:
     bar_style: Callable[[BarLine], str | None]
 
     one_player: Callable[[list[Seat], Seat, list[Seat]], bool]
-    instrument_fit: Callable[[records.Instrument, str | None, bool, list[str]], float]
-    crook_by_signature: Callable[[Alternatives[int], Alternatives[int]], int | None]
+    unnamed_case: Callable[[list[Seat]], str]
+    captions_of: Callable[[Label], list[Caption]]
+    label_prices: records.LabelPrices
+    naming: records.Naming
+    seat_points: records.SeatPoints
+    is_named: Callable[[records.Instrument, float, bool, int, bool], bool]
+    is_singer: Callable[[int, int], bool]
+    one_bracket: float
 
     clef_misfit: Callable[[float, float, float, bool], float]
     faintest_clef_reading: float
@@ -63,6 +69,8 @@ class Definitions:
     is_short_bar: Callable[[Fraction, Fraction, int, int, int, bool], bool]
     is_counted: Callable[[bool, bool, bool], bool]
     opens_piece: Callable[[BarLine, bool, bool], bool]
+    opens_movement: Callable[[BarLine, str | None, float, bool], bool]
+    is_split_bar: Callable[[BarLine, Fraction, Fraction, Fraction, float], bool]
     most_bars_of_rest: int
 
     reach_of_a_stem: Callable[[bool, bool], float]

@@ -9,7 +9,7 @@ from typing import Any
 
 from rastrum.model.findings import Box
 from rastrum.model.reading import PageReading
-from rastrum.model.score import Clef, Direction, Event, Key, Note, Time
+from rastrum.model.score import Clef, Direction, Event, Key, Movement, Note, Time
 from rastrum.music import nodes, records
 from rastrum.music.conversion import MisfitError, typed
 from rastrum.music.rules import Rules
@@ -87,6 +87,12 @@ class Column:
     bar_line: str | None = None  # `added` or `removed`, where the metre overruled the page
     position: int = 0  # of its first measure in the score, from 0
     span: int = 1  # more for a rest of many bars
+    offset: Fraction = Fraction(0)  # from its measure's start, where it goes on with a bar of the system before
+    counted: int = 0  # the number of its first measure by counting, from the start of its movement
+    number: int = 0  # the same, after the printed numbers
+    implicit: bool = False  # it has no number of its own
+    movement: Movement | None = None
+    unfinished: bool = False
 
     @property
     def ticks(self) -> int:
@@ -99,17 +105,14 @@ class System:
     page: nodes.Page = field(repr=False)
     number: int  # on its page, from 1
     node: nodes.System
+    leaf: int = 0  # 1 on the right page of a spread
+    leaves: int = 1
     columns: list[Column] = field(default_factory=list)
     courtesy: list[list[nodes.Signs]] = field(default_factory=list)  # for each staff, what follows the last bar line
     homes: list[list[Home]] = field(default_factory=list)  # for each staff
 
     def row(self, staff: int) -> list[Cell]:
         return [column.cells[staff] for column in self.columns]
-
-    def line(self, staff: int) -> tuple[Home, int]:
-        """What a staff goes on as in the next system: its home, and its place among those that share it."""
-        home = self.homes[staff][0]
-        return home, sum(other[0] == home for other in self.homes[:staff])
 
 
 def read_systems(readings: Sequence[PageReading], rules: Rules) -> list[System]:
@@ -119,17 +122,29 @@ def read_systems(readings: Sequence[PageReading], rules: Rules) -> list[System]:
             page = typed(from_data(reading.tree, rules.signs), nodes.Page)
         except MisfitError as error:
             raise GrammarError(f"{rules.grammar.root.name}: in the parse of page {reading.page}, {error}") from error
-        for number, node in enumerate(_in_reading_order(page.systems, rules.spread_gutter), 1):
-            system = _with_columns(System(reading, page, number, node), rules)
+        leaves = _leaves(page.systems, rules.spread_gutter)
+        ordered = [(leaf, node) for leaf, own in enumerate(leaves) for node in _in_reading_order(own)]
+        for number, (leaf, node) in enumerate(ordered, 1):
+            system = _with_columns(System(reading, page, number, node, leaf, len(leaves)), rules)
             systems += [system] if system.columns else []
     return systems
 
 
-def _in_reading_order(systems: list[nodes.System], gutter: float) -> list[nodes.System]:
-    """From the top down, and on a spread the left page before the right."""
+def _leaves(systems: list[nodes.System], gutter: float) -> list[list[nodes.System]]:
+    """The systems of each page of a spread, or all as one."""
     middle = (min(s.left for s in systems) + max(s.right for s in systems)) / 2 if systems else 0
-    spread = not any(system.left < middle - gutter and system.right > middle + gutter for system in systems)
-    return sorted(systems, key=lambda system: (spread and system.x > middle, system.top))
+    if any(system.left < middle - gutter and system.right > middle + gutter for system in systems):
+        return [systems]
+    return [[system for system in systems if (system.x > middle) == right] for right in (False, True)]
+
+
+def _in_reading_order(systems: list[nodes.System]) -> list[nodes.System]:
+    """From the top down. A coda may stand beside the system before it."""
+
+    def row(system: nodes.System) -> float:
+        return min(other.top for other in systems if other.top <= system.bottom and other.bottom >= system.top)
+
+    return sorted(systems, key=lambda system: (row(system), system.x))
 
 
 def _with_columns(system: System, rules: Rules) -> System:

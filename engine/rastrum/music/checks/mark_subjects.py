@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from rastrum.language.values import Node
-from rastrum.model.score import Score
-from rastrum.music import nodes
 from rastrum.music.checks.subjects import Subject
 from rastrum.music.marks.spans import Tie
+from rastrum.music.numbering import Printed
 from rastrum.music.systems import System
 
 
@@ -24,23 +24,14 @@ def tie_subjects(ties: Sequence[Tie]) -> Iterator[Subject]:
         yield Subject("tie", list(dict.fromkeys((tie.first.cell, tie.final.cell))), Node("tie", fields))
 
 
-def numbering_subjects(systems: Sequence[System], score: Score) -> Iterator[Subject]:
-    """One for each stretch between two printed bar numbers. The score's first bar needs no number."""
-    marks = [
-        (n, node.number) for n, s in enumerate(systems) for node in s.node.writing if isinstance(node, nodes.BarNumber)
-    ]
-    if marks and marks[0][0]:
-        marks.insert(0, (0, score.bars[0].number))
-    counts = [score.bars[systems[n].columns[0].position].number for n, _ in marks]
-    leads = [printed - counted for (_, printed), counted in zip(marks, counts, strict=True)]
-    for index in range(1, len(marks)):
-        (start, before), (end, printed) = marks[index - 1], marks[index]
+def numbering_subjects(marks: Sequence[Printed], systems: Sequence[System]) -> Iterator[Subject]:
+    """One for each stretch between two printed bar numbers. The first bar needs no number."""
+    leads = [mark.lead for mark in marks]
+    for index, (first, second) in enumerate(pairwise(marks), 1):
         # A misread number disagrees with both its neighbours, which agree with each other.
         misread = any(leads[n - 1] == leads[n + 1] != leads[n] for n in (index - 1, index) if 0 < n < len(leads) - 1)
-        fields = {
-            "before": before,
-            "printed": printed,
-            "counted": counts[index] - counts[index - 1],
-            "misread": misread,
-        }
-        yield Subject("numbering", [system.row(0)[0] for system in systems[start:end]], Node("numbering", fields))
+        fields = {"before": first.number, "printed": second.number, "misread": misread}
+        fields["counted"] = second.column.counted - first.column.counted
+        heads = [system.columns[0] for system in systems]
+        between = [first.column, *(c for c in heads if first.column.position < c.position < second.column.position)]
+        yield Subject("numbering", [column.cells[0] for column in between], Node("numbering", fields))

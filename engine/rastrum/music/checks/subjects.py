@@ -73,6 +73,7 @@ def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
         "complete": complete,
         "empty": not cell.events and not any(signs.repeat or signs.resting for signs in cell.signs),
         "short": column.length < column.time.length,
+        "unfinished": column.unfinished and cell is next((own for own in column.cells if own.written), None),
         "broken_tuplet": solution.broken_tuplet,
         "proposals": [] if failing.fills(length) else proposals(cell, failing, rules),
         "first_complete": first.fills(length),

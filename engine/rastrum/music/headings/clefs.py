@@ -34,11 +34,16 @@ class _Place(NamedTuple):
     hinted: Clef | None = None
 
 
+def clef_of(option: nodes.ClefOn, node: nodes.Clef, rules: Rules) -> Clef:
+    sign = rules.signs[option.name]
+    return Clef(sign["musicxml"], option.line, sign.get("octaves", node.octave))
+
+
 def _beliefs(node: nodes.Clef, rules: Rules) -> dict[Clef, float]:
     beliefs: dict[Clef, float] = defaultdict(float)
     for clef, belief in node.options:
         if belief > rules.faintest_clef_reading:
-            beliefs[Clef(rules.signs[clef.name]["musicxml"], clef.line, node.octave)] += belief
+            beliefs[clef_of(clef, node, rules)] += belief
     return beliefs
 
 

@@ -19,7 +19,7 @@ class Speller:
 
     def __init__(self, rules: Rules) -> None:
         self._rules = rules
-        self._marked: dict[tuple[Home, int], list[records.Written]] = defaultdict(list)  # the latest first
+        self._marked: dict[Home, list[records.Written]] = defaultdict(list)  # the latest first
 
     def spell(self, column: Column) -> None:
         for marked in self._marked.values():
@@ -46,7 +46,7 @@ class Speller:
         note = Note(
             replace(natural, alter=in_key), cell.homes[0][1], None, rules.signs[node.name].get("musicxml"), unpitched
         )
-        written, marked = Written(node, item, note, cell), self._marked[system.line(cell.staff)]
+        written, marked = Written(node, item, note, cell), self._marked[cell.homes[0]]
         plain = written.record
         alter = next((other.alter for other in marked if rules.accidental_holds(other, plain)), in_key)
         name = rules.accidental_of(node.accidental, alter, in_key) if node.accidental else None

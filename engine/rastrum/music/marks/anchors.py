@@ -25,7 +25,7 @@ class Anchor:
 
     @property
     def moment(self) -> tuple[int, Fraction, bool]:
-        return self.cell.column.position, self.onset, not (self.event and self.event.grace)
+        return self.cell.column.position, self.cell.column.offset + self.onset, not (self.event and self.event.grace)
 
     @property
     def end(self) -> Anchor:

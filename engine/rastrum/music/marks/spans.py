@@ -172,7 +172,11 @@ def _on_notes(node: nodes.Span) -> bool:
 def _adjacent(first: Anchor, final: Anchor) -> bool:
     """Whether one event ends its bar and the other opens the next."""
     column = first.cell.column
-    return first.end.onset >= column.length and not final.onset and final.cell.column.position == column.position + 1
+    return (
+        first.end.onset >= column.length
+        and not final.onset
+        and final.cell.column.position == column.position + (not final.cell.column.offset)
+    )
 
 
 def _heads(anchor: Anchor) -> list[Written]:

@@ -1,24 +1,34 @@
-"""Gives each staff of each system to a part of the score."""
+"""Gives each staff of each system to a part, over the whole score at once.
+
+The fullest systems are seated first. Then each in turn is taken out and seated again against all the others, so that a
+later page corrects an earlier one.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from rastrum.model.score import Part
-from rastrum.music.parts.instrument_table import Weights
-from rastrum.music.parts.instruments import CLEAR, Instruments
-from rastrum.music.parts.part_list import list_parts
-from rastrum.music.parts.roster import Roster, Seat, Staff, StaffFacts, describe
-from rastrum.music.parts.seating import Choice, Seating, player_points
+from rastrum.music.parts.facts import StaffFacts
+from rastrum.music.parts.instrument_table import Instrument
+from rastrum.music.parts.instruments import Instruments
+from rastrum.music.parts.likeness import Likeness
+from rastrum.music.parts.naming import Namer
+from rastrum.music.parts.part_list import PartList
+from rastrum.music.parts.roster import Roster, Seat, Staff, describe
+from rastrum.music.parts.seating import Choice, Seating
 from rastrum.music.rules import Rules
 
-__all__ = ["Assignment", "StaffFacts", "assign_parts"]
+_ROUNDS = 3
 
 
 @dataclass
 class Assignment:
     parts: list[Part]  # without measures
+    instruments: list[Instrument | None]  # of each part
     homes: list[list[list[tuple[int, int]]]]  # [system][staff]: each (part index, its staff from 1) that it feeds
     doubts: list[tuple[int, int, str]]  # system and staff, both from 0, and a message
 
@@ -27,100 +37,99 @@ def assign_parts(
     systems: Sequence[Sequence[StaffFacts]], instruments: Instruments, rules: Rules, names: Sequence[str] = ()
 ) -> Assignment:
     """`names` are those of a full system's staves from the top; neighbours with one name are one part."""
-    roster = Roster()
-    roster.seats = [Seat(instruments.read(name), hinted=True) for name in names]
+    namer, roster = Namer(instruments, rules.naming), Roster(instruments)
+    staves = [describe(system, instruments, namer) for system in systems]
+    roster.seats = [Seat(instruments.read(name)) for name in names]
     roster.number_players()
-    hinted = list(roster.seats)
-    uniform = len({len(system) for system in systems if system}) == 1
-    homes: list[list[list[Seat]]] = [[] for _ in systems]
-    doubts: list[tuple[int, int, Choice]] = []
-    # The systems that a hint describes go first, so that the others are compared with their clefs and keys.
-    for index in sorted(range(len(systems)), key=lambda index: len(systems[index]) != len(names)):
-        staves = describe(systems[index], instruments)
-        if not staves:
-            continue
-        if len(staves) == len(hinted):
-            homes[index] = [[seat] for seat in hinted]
-        elif not roster.seats:
-            roster.seats = [Seat(staff.label) for staff in staves]
-            homes[index] = [[seat] for seat in roster.seats]
-        else:
-            choices = _admit(_choose(staves, roster, instruments.weights, uniform), staves, roster)
-            homes[index] = _share(
-                staves, [choice.seat for choice in choices if choice.seat], roster, instruments.weights
-            )
-            doubts += [(index, place, choice) for place, choice in enumerate(choices) if choice.doubted]
-        roster.learn(staves, homes[index])
-
-    parts, places = list_parts(roster, instruments, rules)
-
-    def title(seat: Seat | None) -> str:
-        if seat is None:
-            return "a part of its own"
-        part = parts[places[seat][0]]
-        return f"staff {places[seat][1]} of {part.name}" if part.staves > 1 else part.name
-
-    messages = [
-        (system, staff, f"staff {staff + 1} is read as {title(choice.seat)}, but may be {title(choice.rival)}")
-        for system, staff, choice in doubts
-        if choice.rival not in homes[system][staff]
+    choices = _Usher(staves, roster, rules).seat_all()
+    listed = PartList(roster, namer, rules)
+    homes = [_shared(own, roster.systems.get(index, []), listed) for index, own in enumerate(staves)]
+    doubts = [
+        (
+            index,
+            place,
+            f"staff {place + 1} is read as {listed.title(seats[0])}, but may be {listed.title(choice.rival)}",
+        )
+        for index in sorted(choices)
+        for place, (choice, seats) in enumerate(zip(choices[index], homes[index], strict=True))
+        if choice.lead < instruments.weights.doubt and choice.rival not in seats
     ]
-    return Assignment(parts, [[[places[seat] for seat in seats] for seats in system] for system in homes], messages)
+    places = [[[listed.places[seat] for seat in seats] for seats in system] for system in homes]
+    return Assignment(listed.parts, listed.instruments, places, doubts)
 
 
-def _choose(staves: Sequence[Staff], roster: Roster, weights: Weights, uniform: bool) -> list[Choice]:
-    full = len(staves) == len(roster.seats)
-    if uniform and full and not any(staff.label.text for staff in staves):
-        return [Choice(seat) for seat in roster.seats]
-    seating = Seating(staves, roster, weights)
-    if uniform and full and not any(seating.contradicted):
-        return [Choice(seat) for seat in roster.seats]
-    return seating.choose()
+class _Usher:
+    def __init__(self, systems: list[list[Staff]], roster: Roster, rules: Rules) -> None:
+        self.systems, self.roster, self.hinted = systems, roster, list(roster.seats)
+        self.uniform = len({len(staves) for staves in systems if staves}) == 1
+        every = [staff.beliefs for staves in systems for staff in staves] or [roster.instruments.nothing.points]
+        common = np.maximum(np.mean(every, axis=0), rules.seat_points.rarest)
+        self.likeness = Likeness(roster.instruments.weights, rules.seat_points, common)
+
+    def seat_all(self) -> dict[int, list[Choice]]:
+        sizes = {index: len(staves) for index, staves in enumerate(self.systems) if staves}
+        choices = {}
+        for index in sorted(sizes, key=lambda index: (sizes[index] != len(self.hinted), -sizes[index])):
+            choices[index] = self._seat(index)
+        for _ in range(_ROUNDS if len(sizes) > 1 else 0):
+            before = self._plan()
+            for index in sizes:
+                self.roster.remove(index)
+                choices[index] = self._seat(index)
+            if self._plan() == before:
+                break
+        return choices
+
+    def _plan(self) -> list[list[int]]:
+        return [sorted(seat.staves) for seat in self.roster.seats]
+
+    def _seat(self, index: int) -> list[Choice]:
+        staves = self.systems[index]
+        choices = self._choose(index, staves)
+        seats: list[Seat] = []
+        taken = {choice.seat for choice in choices}
+        for place, (choice, staff) in enumerate(zip(choices, staves, strict=True)):
+            seat = choice.seat if choice.seat and choice.seat not in seats else self._admit(staff, seats[-1:], taken)
+            choices[place] = replace(choice, seat=seat)
+            seats.append(seat)
+        self.roster.add(index, staves, seats)
+        return choices
+
+    def _choose(self, index: int, staves: list[Staff]) -> list[Choice]:
+        seats = self.roster.seats
+        if len(staves) == len(self.hinted):
+            return [Choice(seat) for seat in self.hinted]
+        if not seats:
+            return [Choice(None) for _ in staves]
+        alike = self.uniform and len(staves) == len(seats)
+        if alike and not any(staff.label.clear for staff in staves):
+            return [Choice(seat) for seat in seats]
+        seating = Seating(index, staves, self.roster, self.likeness)
+        return [Choice(seat) for seat in seats] if alike and not seating.contradicted else seating.choose()
+
+    def _admit(self, staff: Staff, above: list[Seat], taken: set[Seat | None]) -> Seat:
+        """A new seat, below that of the staff above and, among hidden parts, in score order."""
+        seats, seat = self.roster.seats, Seat()
+        place = seats.index(above[0]) + 1 if above else 0
+        own = int(staff.beliefs.argmax()), min(staff.label.numbers, default=9)
+        while place < len(seats) and seats[place] not in taken:
+            if (int(seats[place].beliefs.argmax()), min(seats[place].numbers, default=0)) > own:
+                break
+            place += 1
+        seats.insert(place, seat)
+        taken.add(seat)
+        return seat
 
 
-def _admit(choices: list[Choice], staves: Sequence[Staff], roster: Roster) -> list[Choice]:
-    """Makes a seat for each new part, below the staff above it and, among hidden parts, in score order."""
-    taken = {choice.seat for choice in choices}
-    admitted: list[Choice] = []
-    for choice, staff in zip(choices, staves, strict=True):
-        if choice.seat is None:
-            above = admitted[-1].seat if admitted else None
-            place = roster.seats.index(above) + 1 if above else 0
-            while (
-                place < len(roster.seats) and roster.seats[place] not in taken and _before(roster.seats[place], staff)
-            ):
-                place += 1
-            seat = Seat(staff.label)
-            roster.seats.insert(place, seat)
-            taken.add(seat)
-            choice = replace(choice, seat=seat)
-            if not (staff.label.players or staff.label.unknown or staff.facts.lyrics or staff.brace_size > 1):
-                choice = Choice(seat, True, choice.rival or above or roster.seats[place + 1])
-        admitted.append(choice)
-    return admitted
-
-
-def _before(seat: Seat, staff: Staff) -> bool:
-    if not seat.players or not staff.label.players:
-        return False
-    old, new = ((p.best[0].order, min(p.numbers, default=0)) for p in (seat.players[0], staff.label.players[0]))
-    return old <= new
-
-
-def _share(staves: Sequence[Staff], seats: Sequence[Seat], roster: Roster, weights: Weights) -> list[list[Seat]]:
-    """A staff also feeds each hidden part that it names: "Vc. e Cb.", or "Fl. I II III"."""
-    homes = [[seat] for seat in seats]
-    hidden = [seat for seat in roster.seats if seat not in seats]
+def _shared(staves: Sequence[Staff], seats: Sequence[Seat], listed: PartList) -> list[list[Seat]]:
+    """A staff also feeds the hidden part of a further instrument that it names, as in "Vc. e Cb."."""
+    homes, order = [[seat] for seat in seats], list(listed.places)
+    hidden = [seat for seat in order if seat not in seats]
     for staff, home in zip(staves, homes, strict=True):
-        for player in staff.label.players:
-            if player.belief < CLEAR:
-                continue
-            # The nearest first: the "Bassi" beside the cellos are not those of the choir.
-            for seat in sorted(hidden, key=lambda seat: abs(roster.seats.index(seat) - roster.seats.index(home[0]))):
-                served = [p for own in home for p in own.players if player_points(player, p, weights) > 0]
-                left = player.numbers.difference(*(p.numbers for p in served))
-                alike = [p for p in seat.players if player_points(player, p, weights) > 0]
-                if any(left & p.numbers or not served for p in alike):
-                    home.append(seat)
-                    hidden.remove(seat)
+        players = staff.label.players if staff.label.clear and len(staff.label.players) > 1 else ()
+        for player in (player for player in players if listed.named[home[0]] not in player.best):
+            # The nearest: the "Bassi" beside the cellos are not those of the choir.
+            if named := [seat for seat in hidden if listed.named[seat] in player.best]:
+                home.append(min(named, key=lambda seat: abs(order.index(seat) - order.index(home[0]))))
+                hidden.remove(home[-1])
     return homes

@@ -16,7 +16,7 @@ from rastrum.support.textfiles import line_of
 
 FORMAT = 1
 NOTE = re.compile(r"([A-G])([#b]?)(\d)")
-WORD_LISTS = ("before_key", "high_crook", "low_crook", "ignored")
+WORD_LISTS = ("before_key", "high_crook", "low_crook", "ignored", "change")
 _NAMING = ("name", "abbreviation", "names")
 
 
@@ -35,6 +35,12 @@ class Instrument:
     transposition: tuple[int, int] = (0, 0)
     crooks: int | None = None
     treble_octave: int = 0
+    usual_keys: Sequence[str] = ()
+    usual: float = 0.1
+    desks: int = 1
+    keyless: bool = False
+    anywhere: bool = False
+    drum: int | None = None
 
     def transposition_in(self, key: int | None, high: bool = False) -> tuple[int, int]:
         """Steps and semitones from written to sounding, when built in the key with that many fifths."""
@@ -118,6 +124,12 @@ class _Entry(Struct, forbid_unknown_fields=True):
     transposition: Annotated[tuple[int, int], wanted("steps and semitones such as [-1, -2]")]
     crooks: Annotated[int, wanted("a whole number of semitones")]
     treble_octave: Annotated[int, wanted("a whole number of octaves")]
+    usual_keys: _Texts
+    usual: Annotated[float, wanted("a number above 0 and below 1", gt=0, lt=1)]
+    desks: Annotated[int, whole(1, 9)]
+    anywhere: Annotated[bool, wanted("true or false")]
+    keyless: Annotated[bool, wanted("true or false")]
+    drum: Annotated[int, whole(27, 87)]
 
 
 def _section(name: str, keys: Iterable[str], type_: object) -> type[Struct]:
@@ -133,7 +145,7 @@ _File = defstruct(
         ("keys", _Map),
         ("numbers", _Map),
         ("words", _section("Words", WORD_LISTS, _Texts)),
-        ("unnamed", _section("Unnamed", ("sung", "braced"), _Text)),
+        ("unnamed", _section("Unnamed", ("sung", "braced", "pedal", "hymn", "one_line"), _Text)),
         ("weights", _section("Weights", _WEIGHTS, _Number)),
     ],
     forbid_unknown_fields=True,

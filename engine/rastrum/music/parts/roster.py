@@ -1,35 +1,25 @@
-"""The staves of the whole score, and what the systems so far have shown of each."""
+"""The staves of the whole score, and what the systems have shown of each."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import combinations, groupby, pairwise
+from statistics import mean
+from typing import Any
 
-from rastrum.model.score import Clef
-from rastrum.music.parts.instruments import CLEAR, Instruments, Label, Player
+from rastrum.music.parts.facts import StaffFacts
+from rastrum.music.parts.harmony import OCTAVE, Points, concert_key
+from rastrum.music.parts.instrument_table import Instrument
+from rastrum.music.parts.instruments import Instruments, Label
+from rastrum.music.parts.naming import Evidence, Link, Namer
 
 JOINS = ("brace", "bracket", "barred")
 
 
-@dataclass(frozen=True)
-class StaffFacts:
-    """What was seen of one staff of one system. Any of it may be missing or wrong."""
-
-    name: str = ""  # the text left of the staff, or of its brace or sub-bracket
-    name_above: str = ""  # the text just above its start, which may be any words
-    clef: Clef | None = None
-    fifths: int | None = None
-    lines: int = 5
-    bracket: int | None = None  # neighbours with one number share a bracket
-    brace: int | None = None  # likewise
-    barred: int | None = None  # likewise: bar lines run through
-    lyrics: bool = False
-    space: float = 1.0  # staff size, relative to the page's main one
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Staff:
     """A staff's facts, seen beside those of its neighbours."""
 
@@ -38,71 +28,104 @@ class Staff:
     key_offset: int | None  # in fifths from the key of the system
     brace_place: int | None
     brace_size: int
+    evidence: Evidence
+    beliefs: Points  # in each instrument, from its own system alone
 
-    @property
+    @cached_property
     def clef(self) -> str | None:
         """Without its octave, whose small figure is easily missed."""
         return str(replace(self.facts.clef, octave=0)) if self.facts.clef else None
 
+    @cached_property
+    def notes(self) -> list[int]:
+        return self.facts.melody.notes
+
+    @cached_property
+    def height(self) -> float | None:
+        return mean(self.notes) if self.notes else None
+
     def joins(self, other: Staff, join: str) -> bool:
-        mine = getattr(self.facts, join)
-        return mine is not None and mine == getattr(other.facts, join)
+        return _joins(self.facts, other.facts, join)
+
+
+def _joins(one: StaffFacts, other: StaffFacts, join: str) -> bool:
+    return getattr(one, join) is not None and getattr(one, join) == getattr(other, join)
 
 
 @dataclass(eq=False)
 class Seat:
     """One staff of the output."""
 
-    label: Label
-    hinted: bool = False
-    players: tuple[Player, ...] = ()  # the label's, with the numbers that its place among its like implies
-    labels: list[Label] = field(default_factory=list)
-    named_at_once: bool = False
-    seen: int = 0
+    hint: Label | None = None
+    staves: dict[int, Staff] = field(default_factory=dict)  # by their systems
+    numbers: frozenset[int] = frozenset()  # of its players, as printed or as its place among its like implies
     sung: int = 0
-    space: float = 0.0  # the mean
+    labels: Counter[Label] = field(default_factory=Counter)
     clefs: Counter[str] = field(default_factory=Counter)
-    octaves: Counter[int] = field(default_factory=Counter)
     fifths: Counter[int] = field(default_factory=Counter)
     key_offsets: Counter[int] = field(default_factory=Counter)
     lines: Counter[int] = field(default_factory=Counter)
     brace_places: Counter[int] = field(default_factory=Counter)
-    brace_size: int = 1
+    brace_sizes: Counter[int] = field(default_factory=Counter)
+    heights: int = 0  # the staves that have notes
+    _sums: dict[str, Any] = field(default_factory=lambda: {"beliefs": 0.0, "space": 0.0, "height": 0.0})
 
     @property
-    def sings(self) -> bool:
-        return 3 * self.sung >= self.seen > 0
+    def seen(self) -> int:
+        return len(self.staves)
 
-    def learn(self, staff: Staff) -> None:
-        facts, label = staff.facts, staff.label
-        self.seen += 1
-        self.sung += facts.lyrics
-        self.space += (facts.space - self.space) / self.seen
-        self.lines[facts.lines] += 1
-        if facts.clef and staff.clef:
-            self.clefs[staff.clef] += 1
-            self.octaves[facts.clef.octave] += 1
-        if facts.fifths is not None and staff.key_offset is not None:
-            self.fifths[facts.fifths] += 1
-            self.key_offsets[staff.key_offset] += 1
-        if staff.brace_place is not None:
-            self.brace_places[staff.brace_place] += 1
-            self.brace_size = staff.brace_size if self.brace_size == 1 else min(self.brace_size, staff.brace_size)
-        if self.hinted:
-            return
-        if label.players:
-            self.labels.append(label)
-        if self.seen == 1:
-            self.named_at_once = label.belief >= CLEAR
-        nameless = not self.label.players and not self.label.unknown
-        if self.label.belief < CLEAR <= label.belief or (nameless and (label.players or label.unknown)):
-            self.label = label
+    @property
+    def beliefs(self) -> Points:
+        beliefs: Points = self.hint.beliefs if self.hint else self._sums["beliefs"] / self.seen
+        return beliefs
+
+    @property
+    def space(self) -> float:
+        return float(self._sums["space"] / self.seen)
+
+    @property
+    def height(self) -> float | None:
+        return float(self._sums["height"] / self.heights) if self.heights else None
+
+    def count(self, staff: Staff, times: int) -> None:
+        """-1 takes a staff back."""
+        facts = staff.facts
+        self.sung += times * facts.lyrics
+        self.heights += times * (staff.height is not None)
+        for name, value in ("beliefs", staff.beliefs), ("space", facts.space), ("height", staff.height or 0):
+            self._sums[name] = self._sums[name] + times * value
+        _tally(self.labels, staff.label if staff.label.text else None, times)
+        _tally(self.clefs, staff.clef, times)
+        _tally(self.fifths, facts.fifths, times)
+        _tally(self.key_offsets, staff.key_offset, times)
+        _tally(self.lines, facts.lines, times)
+        _tally(self.brace_places, staff.brace_place, times)
+        _tally(self.brace_sizes, staff.brace_size, times)
+
+    def printed_numbers(self) -> frozenset[int]:
+        if self.hint:
+            return self.hint.numbers
+        votes: Counter[frozenset[int]] = Counter()
+        for label, times in self.labels.items():
+            votes[label.numbers] += times * bool(label.numbers)
+        # A staff that two parts share for a while names both.
+        numbers = max(+votes, key=lambda numbers: (votes[numbers], -len(numbers)), default=frozenset())
+        plain = sum(times for label, times in self.labels.items() if label.clear and not label.numbers)
+        return numbers if 2 * votes[numbers] > plain else frozenset()
+
+
+def _tally(counter: Counter[Any], value: Hashable, times: int) -> None:
+    if value is not None:
+        counter[value] += times
+        if not counter[value]:
+            del counter[value]
 
 
 class Roster:
-    def __init__(self) -> None:
+    def __init__(self, instruments: Instruments) -> None:
+        self.instruments = instruments
         self.seats: list[Seat] = []
-        self.systems = 0
+        self.systems: dict[int, list[Seat]] = {}  # the seats of each system that is seated
         self._met: Counter[tuple[Seat, Seat]] = Counter()
         self._joined: dict[str, Counter[tuple[Seat, Seat]]] = {join: Counter() for join in JOINS}
 
@@ -111,77 +134,70 @@ class Roster:
         met = self._met.get((upper, lower))
         return self._joined[join].get((upper, lower), 0) / met if met else None
 
-    def learn(self, staves: Sequence[Staff], homes: Sequence[Sequence[Seat]]) -> None:
-        self.systems += 1
-        firsts: dict[Seat, Staff] = {}
-        for staff, seats in zip(staves, homes, strict=True):
-            firsts.setdefault(seats[0], staff)
-        for seat, staff in firsts.items():
-            seat.learn(staff)
-        for (upper, one), (lower, other) in combinations(firsts.items(), 2):
-            self._met[upper, lower] += 1
-            for join in JOINS:
-                self._joined[join][upper, lower] += one.joins(other, join)
+    def add(self, system: int, staves: Sequence[Staff], seats: list[Seat]) -> None:
+        self.systems[system] = seats
+        for seat, staff in zip(seats, staves, strict=True):
+            seat.staves[system] = staff
+        self._count(system, 1)
         self.number_players()
 
-    def number_players(self) -> None:
+    def remove(self, system: int) -> None:
+        """A seat that only this system had goes with it."""
+        self._count(system, -1)
+        for seat in self.systems.pop(system):
+            del seat.staves[system]
+        self.seats = [seat for seat in self.seats if seat.staves or seat.hint]
+        self.number_players()
+
+    def _count(self, system: int, times: int) -> None:
+        for seat in self.systems[system]:
+            seat.count(seat.staves[system], times)
+        for pair in combinations(self.systems[system], 2):
+            self._met[pair] += times
+            for join in JOINS:
+                self._joined[join][pair] += times * pair[0].staves[system].joins(pair[1].staves[system], join)
+
+    def number_players(self, named: Sequence[Instrument | None] | None = None) -> None:
         """Neighbours of one instrument count upwards, which mends numbers that were misread or never printed."""
-        for seat in self.seats:
-            seat.players = seat.label.players
-        for instrument, alike in groupby(self.seats, lambda seat: seat.players[0].best[0] if seat.players else None):
-            run = list(alike)
-            if instrument is None or instrument.staves > 1 or len(run) == 1:
-                continue
-            stated = [seat.players[0].numbers for seat in run]
-            if any(min(a) >= min(b) or a & b for a, b in pairwise(filter(None, stated))):
-                stated = [frozenset()] * len(run)
-            start = 1
-            for seat, numbers, following in zip(run, stated, [*stated[1:], frozenset()], strict=True):
-                room = instrument.players if len(seat.players) == 1 else 1  # "Trombone and Tuba" is one of each
-                if numbers and max(numbers) < start + instrument.players:  # of two stacked numerals, one was missed
-                    numbers |= frozenset(range(start, min(numbers)))
-                numbers = numbers or frozenset(range(start, min((start + room, *following))))
-                seat.players = (replace(seat.players[0], numbers=numbers), *seat.players[1:])
-                start = max(numbers, default=start - 1) + 1
+        named = named or [self.instruments.all[int(seat.beliefs.argmax())] for seat in self.seats]
+        for instrument, alike in groupby(zip(named, self.seats, strict=True), lambda pair: pair[0]):
+            run = [seat for _, seat in alike]
+            stated = [seat.printed_numbers() for seat in run]
+            if instrument and instrument.staves == 1 and len(run) > 1:
+                stated = _counted_upwards(stated, instrument.players)
+            for seat, numbers in zip(run, stated, strict=True):
+                seat.numbers = numbers
 
 
-def describe(system: Sequence[StaffFacts], instruments: Instruments) -> list[Staff]:
-    # In a tie the lowest staves give the key: they seldom transpose.
-    keys = Counter(facts.fifths for facts in reversed(system) if facts.fifths is not None)
-    main = max(keys, key=keys.__getitem__, default=0)
-    staves = []
+def _counted_upwards(stated: list[frozenset[int]], players: int) -> list[frozenset[int]]:
+    if any(min(a) >= min(b) or a & b for a, b in pairwise(filter(None, stated))):
+        stated = [frozenset()] * len(stated)
+    counted, start = [], 1
+    for numbers, following in zip(stated, [*stated[1:], frozenset()], strict=True):
+        if numbers and max(numbers) < start + players:  # of two stacked numerals, one was missed
+            numbers |= frozenset(range(start, min(numbers)))
+        counted.append(numbers or frozenset(range(start, min((start + players, *following)))))
+        start = max(counted[-1], default=start - 1) + 1
+    return counted
+
+
+def describe(system: Sequence[StaffFacts], instruments: Instruments, namer: Namer) -> list[Staff]:
+    if not system:
+        return []
+    concert = concert_key([facts.fifths for facts in system])
+    labels = [instruments.read_captions(facts.captions) for facts in system]
+    evidence = [namer.evidence(facts, label, concert) for facts, label in zip(system, labels, strict=True)]
+    links = [
+        Link(_joins(a, b, "brace"), _joins(a, b, "bracket") or _joins(a, b, "barred")) for a, b in pairwise(system)
+    ]
+    beliefs, staves = namer.beliefs(evidence, [Link(), *links]), list[Staff]()
     for brace, members in groupby(system, lambda facts: facts.brace):
         group = list(members)
-        labels = [_label(facts, instruments) for facts in group]
-        braced = brace is not None and len(group) > 1
-        shared = max(labels, key=lambda label: label.belief)
-        for place, (facts, label) in enumerate(zip(group, labels, strict=True)):
-            if braced and shared.players and not label.players:
-                label = Label(shared.text, (replace(shared.players[0], numbers=label.numbers),))
-            offset = None if facts.fifths is None else (facts.fifths - main + 6) % 12 - 6
-            staves.append(Staff(facts, label, offset, place if braced else None, len(group) if braced else 1))
-    for index, staff in enumerate(staves):
-        if staff.label.numbers and not staff.label.unknown:
-            staves[index] = replace(staff, label=_borrow_name(staves, index))
+        for place, facts in enumerate(group):
+            index, braced = len(staves), brace is not None and len(group) > 1
+            offset = (
+                None if facts.fifths is None else (facts.fifths - (concert or 0) + OCTAVE // 2) % OCTAVE - OCTAVE // 2
+            )
+            own, size = (place, len(group)) if braced else (None, 1)
+            staves.append(Staff(facts, labels[index], offset, own, size, evidence[index], beliefs[index]))
     return staves
-
-
-def _borrow_name(staves: Sequence[Staff], index: int) -> Label:
-    """A bare numeral continues the count of a neighbour, even if their brace was missed."""
-    label = staves[index].label
-    for step in (-1, 1):
-        players = staves[index + step].label.players if 0 <= index + step < len(staves) else ()
-        if not players or not players[0].numbers:
-            continue
-        own, theirs = min(label.numbers), min(players[0].numbers)
-        if own < theirs if step == 1 else own >= max(theirs, 2):  # equal where III was read as II
-            return Label(label.text, (replace(players[0], numbers=label.numbers),))
-    return label
-
-
-def _label(facts: StaffFacts, instruments: Instruments) -> Label:
-    left = instruments.read(facts.name)
-    if left.belief >= CLEAR:
-        return left
-    above = instruments.read(facts.name_above, above=True)
-    return above if above.belief > left.belief else left

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 SAME_SHAPE = str.maketrans({"l": "i", "1": "i", "|": "i", "!": "i", "0": "o", "œ": "oe"})
 NEAR_SHAPES = ("ce", "bh", "nu", "it", "ij", "vy", "s5", "b8", "g9", "ao")
-NEAR_COST = 0.5
 
 
 def plain(text: str) -> str:
@@ -25,7 +24,9 @@ def fold(text: str) -> str:
 
 
 class Lexicon:
-    def __init__(self, words: Sequence[str]) -> None:
+    def __init__(self, words: Sequence[str], slip: float) -> None:
+        """`slip` is the cost of a letter of a near shape, and of a stray first letter; any other edit costs 1."""
+        self._slip = slip
         self.lengths = np.array([len(word) for word in words], int)
         self.longest = int(self.lengths.max(initial=0))
         self._letters = np.zeros((self.longest, len(words)), np.int32)
@@ -37,9 +38,11 @@ class Lexicon:
         """The distance of each entry from the first piece, then from the first two joined, and so on."""
         entries = np.arange(len(self.lengths))
         row = np.repeat(np.arange(self.longest + 1, dtype=np.float32)[:, None], len(entries), axis=1)
+        stray = self._slip
         for piece in pieces:
             for letter in piece:
                 last, row = row, row + 1
+                row[0], stray = last[0] + stray, 1
                 np.minimum(row[1:], last[:-1] + self._substitution(letter), out=row[1:])
                 for place in range(self.longest):
                     np.minimum(row[place + 1], row[place] + 1, out=row[place + 1])
@@ -48,6 +51,6 @@ class Lexicon:
     def _substitution(self, letter: str) -> NDArray[np.float32]:
         if letter not in self._costs:
             near = [ord(other) for pair in NEAR_SHAPES if letter in pair for other in pair]
-            costs = np.where(np.isin(self._letters, near), NEAR_COST, 1) * (self._letters != ord(letter))
+            costs = np.where(np.isin(self._letters, near), self._slip, 1) * (self._letters != ord(letter))
             self._costs[letter] = costs.astype(np.float32)
         return self._costs[letter]

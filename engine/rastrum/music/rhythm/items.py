@@ -15,11 +15,13 @@ from rastrum.music.systems import Column
 def gather_items(column: Column, rules: Rules) -> None:
     items = _gather_chords(column, rules)
     for rest in column.node.rests:
+        if any(signs.resting for signs in column.cells[rest.staff].signs):
+            continue  # it is a piece of that sign
         alone = not any(item.notes for item in column.cells[rest.staff].items)
         items[rest.id] = Item(rest, _options(rules.rest_readings(rest, alone), rules))
         column.cells[rest.staff].items.append(items[rest.id])
     faintest = rules.search_limits.faintest_number
-    for tuplet in column.node.tuplets:
+    for tuplet in (tuplet for tuplet in column.node.tuplets if tuplet.event in items):
         figures = items[tuplet.event].figures
         figures |= {number: belief for number, belief in tuplet.numbers if belief > figures.get(number, faintest)}
     for cell in column.cells:

@@ -6,6 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 from rastrum.model.score import Time
 from rastrum.music import nodes
@@ -33,6 +34,21 @@ def assign_times(columns: Sequence[Column], rules: Rules, hinted: Mapping[Column
         clear = signs and printed[index][signs[0]] > rules.time_signs.clear and column not in hinted
         column.overruled = signs[0] if clear and signs[0].length != length else None
         column.time, column.length = time, _actual_length(column, length, rules)
+    for first, second in pairwise(columns):
+        if first.system is not second.system and first.time == second.time and not first.offset:
+            _join_split_bar(first, second, rules)
+    columns[-1].unfinished = (
+        bool(rules.may_break_off(columns[-1].node.closing)) and columns[-1].length < columns[-1].time.length
+    )
+
+
+def _join_split_bar(first: Column, second: Column, rules: Rules) -> None:
+    votes = [_lengths(first), _lengths(second)]
+    if all(votes):
+        (a, for_a), (b, for_b) = (own.most_common(1)[0] for own in votes)
+        agreement = min(for_a / votes[0].total(), for_b / votes[1].total())
+        if rules.is_split_bar(first.node.closing, a, b, first.time.length, agreement):
+            first.length, second.length, second.offset = a, b, a
 
 
 class _Lengths:

@@ -26,6 +26,7 @@ class _Word(NamedTuple):
     belief: float
     left: float
     right: float
+    spellings: tuple[tuple[str, float], ...] = ()
 
 
 @cache
@@ -70,4 +71,4 @@ class Writing:
             words = _reader(self._models).read_words(without_intruders(self._scan.fine[top:bottom, left:right]))
         except TextModelError as error:
             raise GrammarError(str(error)) from error
-        return [_Word(w.text, w.belief, (left + w.left) / FINE, (left + w.right) / FINE) for w in words]
+        return [_Word(w.text, w.belief, (left + w.left) / FINE, (left + w.right) / FINE, w.spellings) for w in words]
