@@ -26,13 +26,13 @@ _HEAD_PAIRS = (  # in place of a black head and of a hollow one
 def modernise(sheet: Sheet, rng: Random) -> None:
     staves = sorted(sheet.staves)
     for staff in staves:
-        if rng.random() < 0.12:
+        if rng.random() < 0.2:
             _change_heads(sheet, staff, rng)
         if rng.random() < 0.5:
             _label(sheet, staff, rng)
-        if rng.random() < 0.15:
+        if rng.random() < 0.25:
             _fill_empty_bars(sheet, staff, rng)
-    for change, chance in ((_head_the_page, 0.6), (_add_tablature, 0.15), (_number_beams, 0.3), (_bracket, 0.2)):
+    for change, chance in ((_head_the_page, 0.8), (_add_tablature, 0.25), (_number_beams, 0.3), (_bracket, 0.2)):
         if rng.random() < chance:
             change(sheet, rng)
 
@@ -50,7 +50,7 @@ def _is_free(sheet: Sheet, left: float, top: float, right: float, bottom: float)
 
 def _change_heads(sheet: Sheet, staff: Staff, rng: Random) -> None:
     """Shape notes keep the names of plain heads, because their shapes say nothing that their places do not."""
-    pair, share = rng.choice([*_HEAD_PAIRS, None]), rng.choice([0.3, 0.6, 1])
+    pair, share = rng.choice([*_HEAD_PAIRS, None, None]), rng.choice([0.3, 0.6, 1])
     heads = [s for s in sheet.signs if s.name in ("head_black", "head_half", "head_whole")]
     heads = [head for head in heads if staff[0] - 2.5 < head.y < staff[1] + 2.5]
     for head in heads:
@@ -88,7 +88,7 @@ def _head_the_page(sheet: Sheet, rng: Random) -> None:
     """Above the first staff there is room for chord symbols and frames, metronome marks and octave lines."""
     staff = min(sheet.staves)
     (x, right), kind = _span(sheet, staff), rng.choice([_chord, _chord, _metronome, _metronome, _two_octaves])
-    while (x := x + rng.uniform(9, 22)) < right:
+    while (x := x + rng.uniform(9, 15)) < right:
         y = staff[0] - rng.uniform(1.2, 4)
         if _is_free(sheet, x - 2, y - 3, x + 4, y):
             kind(sheet, x, y, rng)

@@ -60,9 +60,11 @@ def sheets(scores: list[Path], rng: Random, hand: float) -> Iterator[tuple[Sheet
 
 
 def _rarity(sign: Sign) -> float:
-    if sign.name.startswith("time") or sign.name in ODD_SIGNS:
+    if sign.name in ODD_SIGNS:
+        return 60
+    if sign.name.startswith("time") or sign.name in ODD_HEADS:
         return 8
-    return 4 if sign.name.startswith("clef") or "tuplet" in sign.traits else 2 if sign.name in ODD_HEADS else 1
+    return 4 if sign.name.startswith("clef") or sign.traits & {"tuplet", "shaped"} else 1
 
 
 def tiles(scores: list[Path], fonts: Fonts, rng: Random, hand: float) -> Iterator[Tile]:
@@ -72,7 +74,7 @@ def tiles(scores: list[Path], fonts: Fonts, rng: Random, hand: float) -> Iterato
         for sign in rng.choices(
             sheet.signs, None if penned else weights, k=min(_TILES_A_SHEET, 1 + len(weights) // 22)
         ):
-            centre = sign.x + rng.uniform(-9, 9), sign.y + rng.uniform(-9, 9)
+            centre = sign.x + rng.uniform(-7, 7), sign.y + rng.uniform(-7, 7)
             tile = (Copyist if penned else Press)(fonts, rng, centre).print(sheet)
             back = tile.ink = wear(tile.ink, back, rng, 0.45 if penned else 1)
             yield tile
