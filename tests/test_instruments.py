@@ -113,7 +113,9 @@ def test_words_above_a_staff_are_no_names(text):
 
 def test_a_later_table_adds_names_and_instruments():
     oud = {"name": "Oud", "family": "plucked", "order": 425}
-    more = Instruments({"a": TABLE, "b": {"format": 1, "instruments": {"oud": oud, "flute": {"names": ["Флейта"]}}}}, PRICES)
+    more = Instruments(
+        {"a": TABLE, "b": {"format": 1, "instruments": {"oud": oud, "flute": {"names": ["Флейта"]}}}}, PRICES
+    )
     assert [more.read(text).players[0].best[0].name for text in ("Oud", "Флейта", "Flauto")] == [
         "Oud",
         "Flute",

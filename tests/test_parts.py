@@ -67,13 +67,13 @@ def test_an_orchestra_with_hidden_staves():
     assert len(result.parts) == 16
     assert [homes(result, i) for i in (1, 2, 3)] == [
         "3 5 11 12 13 14 15",
-        "0+1 4 6 9 11 12 13 14 15",
+        "0 4 6 9 11 12 13 14 15",
         "2 11 12 13 14+15",
     ]
-    assert result.doubts == []
+    assert [doubt[:2] for doubt in result.doubts] == [(2, 0)]  # "Fl. I II III" is either of two parts
     clarinet, horns = result.parts[3], result.parts[6]
     assert (clarinet.name, clarinet.transposition, clarinet.program) == ("Clarinet in A", (-2, -3), 72)
-    assert (horns.name, horns.transposition) == ("Horn III/IV in F", (-4, -7))
+    assert (horns.name, horns.transposition) == ("Horn III/IV", (-4, -7))
     assert [part.group for part in result.parts] == [1] * 5 + [2] * 5 + [None] + [3] * 5
 
 
@@ -105,10 +105,10 @@ def test_names_above_the_staves():
     assert result.doubts == []
 
 
-def test_a_part_spreads_over_more_staves():
+def test_each_printed_staff_stays_a_staff():
     first = "Flauti: G2; Viola: C3; Violoncello e Basso: F4"
-    assert homes(assign(first, "Fl. I: G2; Fl. II: G2; Vla.: C3; Vc.: F4; Cb.: F4")) == "0 0 1 2 2"
-    assert homes(assign(first, "G2; C3 {1; C3 {1; F4")) == "0 1 1 2"
+    assert homes(assign(first, "Fl. I: G2; Fl. II: G2; Vla.: C3; Vc.: F4; Cb.: F4")) == "0 1 2 3 4"
+    assert homes(assign(first, "G2; C3 {1; C3 {1; F4")) == "0 1 2 3"
 
 
 def test_a_second_player_with_a_staff_of_its_own_is_a_new_part():
@@ -120,8 +120,7 @@ def test_a_misread_number_does_not_empty_the_second_violins():
 
 
 def test_bare_numerals_take_the_name_of_their_neighbour():
-    assert homes(assign(FULL, f"I: G2; Fl. II: G2; III: G2; {STRINGS}")) == "0 0 1 11 12 13 14 15"
-    assert len(assign(FULL, f"I: G2; Fl. II: G2; II: G2; {STRINGS}").parts) == 16
+    assert homes(assign(FULL, f"I: G2 +2 [1; Fl. II: G2 +2 [1; III: G2 +2 [1; {STRINGS}")) == "0 1 2 12 13 14 15 16"
 
 
 def test_changed_order():
@@ -143,7 +142,7 @@ def test_keyboards():
     assert parts(assign("G2 sung; G2; F4")) == ["Voice", ("Piano", 2)]
     assert parts(assign("Orgel: G2 {1; F4 {1; F4")) == [("Organ", 3)]
     assert parts(assign("Piano I: G2 {1; F4 {1; Piano II: G2 {2; F4 {2")) == [("Piano I", 2), ("Piano II", 2)]
-    assert assign("G2 {1; F4 {1", "G2 {1; G2 {1; F4 {1").homes[1] == [[(0, 1)], [(0, 1)], [(0, 2)]]
+    assert assign("G2 {1; F4 {1", "G2 {1; G2 {1; F4 {1").homes[1] == [[(0, 1)], [(0, 2)], [(0, 3)]]
 
 
 def test_dirt_read_as_a_name_does_not_split_a_piano():
@@ -173,6 +172,21 @@ def test_lines_and_size_tell_staves_apart():
 def test_context_settles_ambiguous_names():
     assert parts(assign("Alto: G2 sung; Basso: F4 sung")) == ["Alto", "Bass"]
     assert parts(assign("Violon: G2; Alto: C3; Basse: F4")) == ["Violin", "Viola", "Double Bass"]
+
+
+def test_initials_under_lyrics_are_voices():
+    assert parts(assign("S.: G2 sung; A.: G2 sung; T.: G2 sung; B.: F4 sung")) == ["Soprano", "Alto", "Tenor", "Bass"]
+
+
+def test_short_names_and_their_keys():
+    result = assign("Fl.: G2 +2; Klarinetten in A: G2 -1; Corni Mi♭: G2 +0; Tr. (D): G2 +0; Viol.: G2 +2")
+    assert parts(result) == ["Flute", "Clarinet in A", "Horn in E♭", "Trumpet in D", "Violin"]
+    assert [part.transposition[1] for part in result.parts] == [0, -3, -9, 2, 0]
+
+
+def test_a_later_page_corrects_an_earlier_one():
+    result = assign("G2 -1; C3 +2", "Fl.: G2 +2; Cl. in A: G2 -1; Vla.: C3 +2")
+    assert homes(result, 0) == "1 2"
 
 
 def test_roles_keep_their_printed_names():

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 import onnx
 import torch
-from onnxruntime import quantization
 from torch import Tensor, nn
 from torch.nn import functional
 
 from corpus.training.labels import CLASSES, FAMILIES, FAMILY_OF, LAYERS, SPACE, STRIDE, TRAITS
 from corpus.training.network import Network
 from corpus.training.shards import read_shard, shards_in
+from rastrum_primitives.runtime import quiet_runtime
 
 _FAINTEST = -2.6  # the logit of the weakest centre that is kept
 
@@ -78,6 +78,9 @@ class _Tiles:
 
 def quantise(weights: Path, out: Path, tiles: Sequence[Path]) -> None:
     """Eight-bit convolutions run in under half the time. Seven-bit weights cannot overflow on older processors."""
+    quiet_runtime()
+    from onnxruntime import quantization
+
     nodes = onnx.load(weights).graph.node
     trunk = nodes[: max(index for index, node in enumerate(nodes) if node.op_type == "Conv") + 2]
     quantization.quantize_static(

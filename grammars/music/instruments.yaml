@@ -552,6 +552,7 @@ instruments:
     names: [Cembalo, Clavicembalo, Cemb., Clavecin]
   organ:
     name: Organ
+    desks: 3
     abbreviation: Org.
     family: keyboard
     order: 470
@@ -775,7 +776,7 @@ unnamed: {sung: voice, braced: piano, pedal: organ, hymn: choir, one_line: percu
 weights:
   name: 6               # the most that being the same instrument wins
   near_name: -2         # with less than this, a clear name contradicts its part
-  other_name: -12       # twice the most that being another instrument loses
+  other_name: -12       # the most that a clear name in the margin loses in another part; any other loses half
   above: 1              # a factor: the trust in a name above the staff, against one to its left
   number: 2             # a player's number in common
   other_number: -4
@@ -798,5 +799,5 @@ weights:
   spread_unnamed: -4    # added as far as it seems to be another instrument
   moved: -7             # a named part out of its order
   new_part: -5
-  new_name: 4           # added where the new part has a name
+  new_name: 4           # added where the new part has a name that no other has
   doubt: 1              # a lead smaller than this is reported

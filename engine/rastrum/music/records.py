@@ -183,6 +183,9 @@ class LabelPrices(Record):
     letter_before: float
     latest_name: float
     small_letter: float
+    beside: float
+    shortest_beside: int
+    clear_above: float
     rival: float
     own: float
     clear_points: float
@@ -222,6 +225,8 @@ class Naming(Record):
     usual_further_staff: float
     further_staff: float
     one_brace: float
+    lone_hand: float
+    counts_on: float
     fading: float
     opening_systems: int
 

@@ -53,6 +53,7 @@ def assign_parts(
         for index in sorted(choices)
         for place, (choice, seats) in enumerate(zip(choices[index], homes[index], strict=True))
         if choice.lead < instruments.weights.doubt and choice.rival not in seats
+        if len(staves[index]) < len(roster.seats) or not choice.lead  # a full system is what the others are held to
     ]
     places = [[[listed.places[seat] for seat in seats] for seats in system] for system in homes]
     return Assignment(listed.parts, listed.instruments, places, doubts)

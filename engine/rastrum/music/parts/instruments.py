@@ -53,6 +53,7 @@ class Label:
     key: int | None = None
     clear: bool = False  # it is more than a guess
     unknown: bool = False  # a name that no table holds, such as a role in an opera
+    beside: bool = False  # it is clear, and stands in the margin
 
     @property
     def beliefs(self) -> Points:
@@ -109,7 +110,8 @@ class Instruments:
         for caption in captions:
             for text, odds in caption.spellings:
                 label = self.read(text, not caption.beside)
-                claim = caption.claim * (1 if caption.beside else self.weights.above)
+                trust = self.prices.beside if label.beside else 1
+                claim = caption.claim * (trust if caption.beside else self.weights.above)
                 points = claim * np.maximum(label.points + self.prices.rival * math.log(max(odds, 1e-9)), 0)
                 # A runner-up may mend a name, and must not make a number of some word.
                 its_own = caption.claim >= self.prices.own and (odds == 1 or label.clear)
@@ -149,7 +151,9 @@ class Instruments:
                     best[phrase.end] = _Reading(gain, [*best[start].phrases, phrase])
         phrases, points = best[-1].phrases, self._points(words, above)
         players = _players(phrases, prices) if points.max(initial=0) >= prices.clear_points or not above else ()
-        clear = points.max(initial=0) >= prices.clear_points and any(p.belief >= prices.clear for p in players)
+        least = prices.clear_above if above else prices.clear
+        clear = points.max(initial=0) >= prices.clear_points and any(p.belief >= least for p in players)
+        clear = clear and not (above and _is_prose(words, phrases))
         numbers = players[0].numbers if players else frozenset(n for phrase in phrases for n in phrase.numbers)
         key = next((phrase.key for phrase in phrases if phrase.sure or (phrase.key is not None and not above)), None)
         if above and not clear:
@@ -158,7 +162,9 @@ class Instruments:
             return Label(
                 points, text * (named or only_numbers), (), numbers if only_numbers else frozenset(), key, False, named
             )
-        return Label(points, text, players, numbers, key, clear, not clear and _UNKNOWN.search(text) is not None)
+        beside = clear and not above and len(text) >= prices.shortest_beside
+        unknown = not clear and _UNKNOWN.search(text) is not None
+        return Label(points, text, players, numbers, key, clear, unknown, beside)
 
     def _points(self, words: list[str], above: bool) -> Points:
         """For each instrument, by the most letters that one of its names explains."""
@@ -223,6 +229,12 @@ class Instruments:
                 yield _Phrase(
                     start, end, length - prices.wrong_letter * float(distances[found].min()) - prices.name, readings
                 )
+
+
+def _is_prose(words: list[str], phrases: list[_Phrase]) -> bool:
+    """As "piano" or "Sonata for Violin": a word with no capital is the name, or comes just before it."""
+    start = next(phrase.start for phrase in phrases if phrase.readings)
+    return any(word.isalpha() and word.islower() and len(word) > 2 for word in words[max(start - 1, 0) : start + 1])
 
 
 def _words_of(text: str) -> list[str]:

@@ -22,6 +22,8 @@ class Likeness:
         weights = self.weights
         odds = float((staff.beliefs * seat.beliefs / self._common).sum())
         points = min(math.log(max(odds, 0) + math.exp(weights.other_name / 2)), weights.name)
+        if staff.label.beside and seat.named and not staff.label.points[seat.beliefs.argmax()]:
+            points = weights.other_name
         if staff.label.numbers and seat.numbers:
             points += self.prices.numbers * (
                 weights.number if staff.label.numbers & seat.numbers else weights.other_number

@@ -39,6 +39,7 @@ class Link:
 
     braced: bool = False
     grouped: bool = False  # by a bracket or by bar lines
+    counted: bool = False  # their numbers run on, and one of them has no name
 
 
 class Namer:
@@ -127,11 +128,14 @@ class Namer:
         steps = np.full((count, _PLACES, count, _PLACES), -np.inf)
         steps[..., 0] = (self._entering - backwards + prices.family * kin * link.grouped)[:, None]
         for index, one in enumerate(self.all):
+            steps[index, 0] -= prices.lone_hand * (one.staves > 1)
             steps[index, :, index] = -np.inf
             for place in range(_PLACES):
                 usual = place + 1 < max(one.desks, one.staves)
                 points = prices.usual_further_staff if usual else -prices.further_staff
-                points += prices.family * link.grouped + prices.one_brace * link.braced
+                points += (
+                    prices.family * link.grouped + prices.one_brace * link.braced + prices.counts_on * link.counted
+                )
                 steps[index, place, index, min(place + 1, _PLACES - 1)] = points
         return np.asarray(np.exp(steps).reshape(count * _PLACES, -1))
 

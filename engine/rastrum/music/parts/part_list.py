@@ -80,13 +80,17 @@ class PartList:
         beliefs = self._namer.beliefs([self._evidence[seat] for seat in seats], [Link(), *links])
         best, least = [int(own.argmax()) for own in beliefs], rules.label_prices.clear_points
         captioned = [self._evidence[seat].names[index] >= least for seat, index in zip(seats, best, strict=True)]
+        others_named = sum(captioned) > 1
+        for lower, link in enumerate(links, 1):  # a name at a brace is that of all its staves
+            if link.braced and best[lower] == best[lower - 1]:
+                captioned[lower] = captioned[lower - 1] = captioned[lower] or captioned[lower - 1]
         named: list[Instrument | None] = []
         for seat, own, index, has_caption in zip(seats, beliefs, best, captioned, strict=True):
             one = self._namer.all[index]
             has_caption = has_caption or (
                 self._sings(seat) and self._evidence[seat].names[index] > 0 and not _role(seat)
             )
-            sure = rules.is_named(_record(one), float(own[index]), bool(has_caption), len(seats), sum(captioned) > 1)
+            sure = rules.is_named(_record(one), float(own[index]), bool(has_caption), len(seats), others_named)
             named.append(one if (seat.hint.players if seat.hint else sure) else None)
         return named
 

@@ -80,6 +80,10 @@ class Seat:
         return beliefs
 
     @property
+    def named(self) -> bool:
+        return bool(self.hint) or any(label.clear for label in self.labels)
+
+    @property
     def space(self) -> float:
         return float(self._sums["space"] / self.seen)
 
@@ -106,11 +110,12 @@ class Seat:
         if self.hint:
             return self.hint.numbers
         votes: Counter[frozenset[int]] = Counter()
-        for label, times in self.labels.items():
+        labels = self.labels + Counter([self.staves[min(self.staves)].label])  # the first gives the name in full
+        for label, times in labels.items():
             votes[label.numbers] += times * bool(label.numbers)
         # A staff that two parts share for a while names both.
         numbers = max(+votes, key=lambda numbers: (votes[numbers], -len(numbers)), default=frozenset())
-        plain = sum(times for label, times in self.labels.items() if label.clear and not label.numbers)
+        plain = sum(times for label, times in labels.items() if label.clear and not label.numbers)
         return numbers if 2 * votes[numbers] > plain else frozenset()
 
 
@@ -181,6 +186,10 @@ def _counted_upwards(stated: list[frozenset[int]], players: int) -> list[frozens
     return counted
 
 
+def _counts_on(upper: Label, lower: Label) -> bool:
+    return not (upper.players and lower.players) and max(upper.numbers, default=-1) + 1 in lower.numbers
+
+
 def describe(system: Sequence[StaffFacts], instruments: Instruments, namer: Namer) -> list[Staff]:
     if not system:
         return []
@@ -188,7 +197,8 @@ def describe(system: Sequence[StaffFacts], instruments: Instruments, namer: Name
     labels = [instruments.read_captions(facts.captions) for facts in system]
     evidence = [namer.evidence(facts, label, concert) for facts, label in zip(system, labels, strict=True)]
     links = [
-        Link(_joins(a, b, "brace"), _joins(a, b, "bracket") or _joins(a, b, "barred")) for a, b in pairwise(system)
+        Link(_joins(a, b, "brace"), _joins(a, b, "bracket") or _joins(a, b, "barred"), _counts_on(upper, lower))
+        for (a, upper), (b, lower) in pairwise(zip(system, labels, strict=True))
     ]
     beliefs, staves = namer.beliefs(evidence, [Link(), *links]), list[Staff]()
     for brace, members in groupby(system, lambda facts: facts.brace):

@@ -48,8 +48,8 @@ class Seating:
         return any(self._contradicts(index, index) for index in range(len(self.staves)))
 
     def _contradicts(self, staff: int, seat: int) -> bool:
-        named = self.seats[seat].hint or any(label.clear for label in self.seats[seat].labels)
-        return bool(self.staves[staff].label.clear and named and self.names[staff, seat] < self.weights.near_name)
+        clear = self.staves[staff].label.clear and self.seats[seat].named
+        return bool(clear and self.names[staff, seat] < self.weights.near_name)
 
     def choose(self) -> list[Choice]:
         count, size = len(self.staves), len(self.seats)
@@ -66,7 +66,7 @@ class Seating:
             path.insert(0, int((forward[index] + steps[index][:, path[0]]).argmax()))
 
         total, bonus = float(forward[-1].max()), 0.0
-        if count == size:
+        if count == size and not self.contradicted:
             straight = sum(step[index - 1 if index else size, index] for index, step in enumerate(steps))
             if straight + self.weights.full_system >= total:
                 path, bonus = list(range(count)), straight + self.weights.full_system - total
@@ -81,9 +81,8 @@ class Seating:
 
     def _aside(self, index: int) -> tuple[float, Seat | None]:
         staff, weights = self.staves[index], self.weights
-        new = max(
-            weights.new_part + weights.new_name * (staff.label.clear or staff.label.unknown), self._further(index)
-        )
+        unheard_of = (staff.label.clear or staff.label.unknown) and self.names[index].max() <= 0
+        new = max(weights.new_part + weights.new_name * unheard_of, self._further(index))
         # A part does not move away from a staff that names it better.
         named = staff.label.clear & (self.names[index] > 0) & (self.names[index] >= self.names.max(axis=0))
         moved = np.where(named, self.fits[index] + weights.moved, -np.inf)

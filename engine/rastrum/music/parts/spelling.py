@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 SAME_SHAPE = str.maketrans({"l": "i", "1": "i", "|": "i", "!": "i", "0": "o", "œ": "oe"})
-NEAR_SHAPES = ("ce", "bh", "nu", "it", "ij", "vy", "s5", "b8", "g9", "ao")
+NEAR_SHAPES = ("ce", "bh", "nu", "it", "ij", "vy", "s5", "b8", "g9", "ao", "co")
 
 
 def plain(text: str) -> str:
