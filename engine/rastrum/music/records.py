@@ -217,6 +217,8 @@ class Naming(Record):
     other_crook: float
     rare_crook: float
     harmony: float
+    intervals: list[float]
+    same_crook: float
     foreign_note: float
     most_harmony: float
     out_of_order: float

@@ -20,6 +20,7 @@ from rastrum.music.systems import Cell, System
 Points = NDArray[np.float64]
 OCTAVE, FIFTH = 12, 7  # in semitones
 _SHIFTED = (np.arange(OCTAVE)[:, None] + np.arange(OCTAVE)) % OCTAVE
+_APART = (np.arange(OCTAVE)[:, None] - np.arange(OCTAVE)) % OCTAVE
 
 
 @dataclass(frozen=True)
@@ -87,14 +88,15 @@ def fit_of_transpositions(tunes: Sequence[Melody], signatures: Sequence[int | No
         for bar, notes in enumerate(tune.bars):
             np.add.at(counts[staff, bar], np.array(notes, int) % OCTAVE, 1)
     shares = counts / np.maximum(counts.sum(axis=2, keepdims=True), 1)
-    concert = concert_key(signatures)
+    concert, consonance = concert_key(signatures), np.array(prices.intervals)[np.minimum(_APART, OCTAVE - _APART)]
     # At first only the staves that have the concert key's signature are believed; then each as it fits those.
     beliefs = np.outer([own == concert is not None for own in signatures], np.arange(OCTAVE) == 0).astype(float)
     for _ in range(2):
-        sounding = np.einsum("st,sbpt->sbp", beliefs, shares[:, :, (np.arange(OCTAVE)[:, None] - np.arange(OCTAVE))])
+        sounding = np.einsum("st,sbpt->sbp", beliefs, shares[:, :, _APART])
         others = sounding.sum(axis=0) - sounding
         odds = (others + prices.foreign_note) / (others.sum(axis=2, keepdims=True) / OCTAVE + prices.foreign_note)
-        fits = prices.harmony * np.einsum("sbp,sbpt->st", np.sqrt(shares), np.log(odds)[:, :, _SHIFTED])
+        points = prices.harmony * np.log(odds) + others / np.maximum(others.sum(axis=2, keepdims=True), 1) @ consonance
+        fits = np.einsum("sbp,sbpt->st", np.sqrt(shares), points[:, :, _SHIFTED])
         fits -= fits.max(axis=1, keepdims=True)
         beliefs = np.exp(fits) / np.exp(fits).sum(axis=1, keepdims=True)
     return list(np.maximum(fits, -prices.most_harmony))

@@ -99,10 +99,11 @@ class Namer:
             tunings[:, FIFTH * label.key % OCTAVE] += prices.named_key
         return tunings if facts.harmony is None else tunings + facts.harmony * (1 - self._drums[:, None])
 
-    def semitones(self, evidence: Evidence, instrument: Instrument) -> int:
-        """The likeliest transposition within the octave."""
+    def semitones(self, evidence: Evidence, instrument: Instrument, above: int | None) -> int:
+        """The likeliest transposition within the octave. `above` is that of the instrument's staff before this one."""
         index = self.all.index(instrument)
-        return int((evidence.tunings[index] + self._crooks[index]).argmax())
+        kinship = self._prices.same_crook * (np.arange(OCTAVE) == above)
+        return int((evidence.tunings[index] + self._crooks[index] + kinship).argmax())
 
     def beliefs(self, staves: Sequence[Evidence], links: Sequence[Link]) -> list[Points]:
         """For each staff, the probability of each instrument, by the forward-backward algorithm."""

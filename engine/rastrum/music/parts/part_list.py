@@ -26,6 +26,7 @@ class PartList:
         self._evidence = {seat: self._pooled(seat) for seat in roster.seats}
         self.named = dict(zip(roster.seats, self._names() if roster.seats else (), strict=True))
         roster.number_players(list(self.named.values()))
+        self._crooks: dict[Instrument, int] = {}  # that of each one's lowest staff so far
         groups: list[list[Seat]] = []
         for seat in roster.seats:
             if groups and self._continues(groups[-1], seat):
@@ -161,7 +162,8 @@ class PartList:
         named = [player.key for player in players if player.key is not None]
         if instrument.crooks is None or seat.hint and named:
             return named[0] if named and instrument.crooks is not None else None
-        semitones = self._namer.semitones(self._evidence[seat], instrument)
+        semitones = self._namer.semitones(self._evidence[seat], instrument, self._crooks.get(instrument))
+        self._crooks[instrument] = semitones
         usual = None if semitones == instrument.transposition[1] % OCTAVE else (FIFTH * semitones + 5) % OCTAVE - 5
         return next((key for key in named if FIFTH * key % OCTAVE == semitones), usual)
 
