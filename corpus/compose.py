@@ -75,6 +75,7 @@ class _Player:
         self.step = self.clef[2]
         self.chords, self.rests = rng.choice([0, 0, 0.2, 0.8 if wild else 0.3]), rng.choice([0.05, 0.15, 0.35])
         self.two_voices = rng.choice([0, 0, 0.7 if wild else 0.2]) * (not self.drum)
+        self.apart = rng.choice([-3, -1]) if wild else -3  # close voices meet in seconds and unisons
         self.long, self.marks = rng.choice([0.1, 0.3, 0.8]), rng.choice([0, 0.1, 0.5])
         self.chromatic, self.flagged = rng.choice([0.03, 0.3 if wild else 0.1]), wild and rng.random() < 0.2
 
@@ -104,7 +105,7 @@ class _Player:
         if rng.random() < self.rests / 2:
             return f'<note><rest measure="yes"/><duration>{length}</duration><voice>1</voice></note>'
         stems = ("up", "down") if rng.random() < self.two_voices else ("",)
-        voices = [self._voice(length, time[1] == 8, {"up": 2, "down": -3, "": 0}[stem]) for stem in stems]
+        voices = [self._voice(length, time[1] == 8, {"up": 2, "down": self.apart, "": 0}[stem]) for stem in stems]
         sounding: dict[int, int] = {}
         for event in sorted((event for voice in voices for event in voice), key=lambda event: event.onset):
             for step in event.steps:
@@ -165,13 +166,13 @@ class _Player:
         self.step = min(max(self.step + rng.choice([-4, -2, -1, -1, 0, 1, 1, 2, 4]), middle - reach), middle + reach)
         steps = [self.step + shift]
         while len(steps) < (2 if shift else 4) and rng.random() < self.chords * 0.8 ** len(steps):
-            gap = rng.choice([1, 2, 2, 2, 2, 3, 5, 7] if self.wild else [2, 2, 3, 5])
+            gap = rng.choice([1, 1, 2, 2, 2, 3, 5, 7] if self.wild else [2, 2, 3, 5])
             steps.append(steps[-1] + (gap if shift > 0 or (not shift and steps[0] < middle) else -gap))
         return sorted(steps)
 
     def _notes(self, event: _Event, voice: int, stem: str) -> str:
         rng, text = self.rng, ""
-        if self.wild and event.steps and rng.random() < 0.03:
+        if self.wild and event.steps and rng.random() < 0.05:
             count = rng.choice([1, 1, 2, 3])
             for n in range(count):
                 state = "begin" if not n else "end" if n == count - 1 else "continue"
@@ -183,7 +184,7 @@ class _Player:
         notations = event.notations
         if event.steps and rng.random() < self.marks:
             notations += f"<articulations><{rng.choice(_MARKS)}/></articulations>"
-        rolled = "<arpeggiate/>" * (self.wild and len(event.steps) > 2 and rng.random() < 0.1)
+        rolled = "<arpeggiate/>" * (self.wild and len(event.steps) > 1 and rng.random() < 0.15)
         for n, (step, (alter, shown)) in enumerate(zip(event.steps or [0], event.alters or [(0, False)], strict=True)):
             text += "<note>" + "<chord/>" * (n > 0) + (_pitch(step, alter) if event.steps else "<rest/>")
             text += f"<duration>{event.length}</duration><voice>{voice}</voice><type>{_TYPES[event.plain]}</type>"

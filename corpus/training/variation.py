@@ -26,7 +26,9 @@ _ORNAMENTS = ("trill", "trill", "turn", "mordent", "short_trill", "fermata", "se
 def vary(sheet: Sheet, rng: Random) -> None:
     _substitute(sheet, rng)
     _dot_semibreves(sheet, rng)
+    _displace_rests(sheet, rng)
     _loosen(sheet, rng)
+    _lengthen_ledgers(sheet, rng)
     _spread_beams(sheet, rng)
     if rng.random() < 0.2:
         _lose_dots(sheet, rng)
@@ -34,7 +36,7 @@ def vary(sheet: Sheet, rng: Random) -> None:
     _scatter(sheet, rng)
     if rng.random() < 0.12:
         _stem_on_the_right(sheet)
-    restretch(sheet, rng.choice([1, 1, rng.uniform(0.88, 1.2)]))
+    restretch(sheet, rng.choice([1, 1, rng.uniform(0.88, 1.2), rng.uniform(1.05, 1.3)]))
 
 
 def _substitute(sheet: Sheet, rng: Random) -> None:
@@ -92,6 +94,28 @@ def _dot_semibreves(sheet: Sheet, rng: Random) -> None:
             sheet.signs.append(Sign("dot", head.x + 1.45, head.y - 0.5 * ("on_line" in head.traits)))
         elif rng.random() < 0.5:
             sheet.signs.append(replace(head, x=head.x + head.width * rng.uniform(0.9, 1.05), traits=set(head.traits)))
+
+
+def _displace_rests(sheet: Sheet, rng: Random) -> None:
+    """A second voice's half and whole rests stand outside the staff, on a ledger line, and are no heads."""
+    share = rng.choice([0, 0.1, 0.5])
+    for rest in [sign for sign in sheet.signs if sign.name in ("rest_half", "rest_whole") and rng.random() < share]:
+        top, bottom = min(sheet.staves, key=lambda staff: abs(sum(staff) / 2 - rest.y))
+        line, side = rng.choice([top - 1, top - 2, top, bottom, bottom + 1, bottom + 2]), rest.y - top
+        y = line + side - round(side)
+        if not any(abs(s.x - rest.x) < 2 and abs(s.y - y) < 1.2 for s in sheet.signs):
+            outside = {"above"} if line < top else {"below"} if line > bottom else set()
+            sheet.signs.append(replace(rest, y=y, traits=outside))
+            if not top <= line <= bottom:
+                reach = rng.uniform(0.8, 1.3)
+                sheet.strokes.append(Stroke("ledger", np.array([(rest.x - reach, line), (rest.x + reach, line)])))
+
+
+def _lengthen_ledgers(sheet: Sheet, rng: Random) -> None:
+    """On old plates they run on into the accidental, or to the next note."""
+    reach = rng.choice([0, 0, rng.uniform(-0.1, 0.5)])
+    for ledger in (stroke for stroke in sheet.strokes if stroke.layer == "ledger"):
+        ledger.points = ledger.points + np.array([(-reach * rng.uniform(0.5, 1.5), 0), (reach, 0)])
 
 
 def _loosen(sheet: Sheet, rng: Random) -> None:
