@@ -9,11 +9,11 @@ from pathlib import Path
 
 from corpus.bench import omr_ned, tables
 from corpus.bench.command import positive, run
-from corpus.bench.notation import read_measures
 from corpus.bench.pieces import Piece, find_pieces, load_attempt
 from corpus.bench.running import in_workers, load_cost, read_piece, variant_folder
 from corpus.bench.scoring import Scores, score
 from corpus.bench.variants import VARIANTS, dialect
+from rastrum.authoring.truths.notation import read_measures
 from rastrum.batch.jobs import Failure
 from rastrum.batch.pool import cores
 from rastrum.grammar import load_grammar

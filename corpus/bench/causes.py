@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from corpus.bench.notation import Bar, Note, Pitch
-from corpus.bench.pairing import Pair
+from rastrum.authoring.truths.notation import Bar, Note, Pitch
+from rastrum.authoring.truths.pairing import Pair
 
 CAUSES = {
     "missed": "a true note with nothing like it in the output",

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from corpus.bench.notation import Measure, read_measures
-from corpus.bench.pairing import Pairing, pair_up
+from rastrum.authoring.truths.notation import Measure, read_measures
+from rastrum.authoring.truths.pairing import Pairing, pair_up
 from rastrum.support.errors import InputError, UsageError
 
 TRUTH = ".truth.mxl"

@@ -107,7 +107,7 @@ def _read_pages(book: Book, grammar: Grammar) -> list[PageReading]:
     readings = []
     for page in book.pages:
         try:
-            readings.append(read_page(PageTask(page.path, page.number, page.place, grammar, True, TIME_LIMIT)))
+            readings.append(read_page(PageTask(page.path, page.number, page.place, grammar, True, TIME_LIMIT, False)))
         except Exception as error:
             readings.append(failed_page(page.place, Failure.of(error).cause))
     return readings

@@ -18,8 +18,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from corpus.bench.causes import count_causes
-from corpus.bench.notation import MARKS, Staff
-from corpus.bench.pairing import Pairing, notes_in, pitches_in
+from rastrum.authoring.truths.notation import MARKS, Staff
+from rastrum.authoring.truths.pairing import Pairing, notes_in, pitches_in
 
 ACCURACY = ("pitches", "timed", "notes", "bars", "caught", "alarms", "silent")
 

@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from corpus.bench.causes import CAUSES
-from corpus.bench.notation import MARKS
 from corpus.bench.omr_ned import Distance
 from corpus.bench.pieces import Piece
 from corpus.bench.running import Cost
 from corpus.bench.scoring import ACCURACY, Scores, Tally
 from corpus.bench.variants import VARIANTS
+from rastrum.authoring.truths.notation import MARKS
 
 Cell = str | int | float | None
 Scored = Mapping[Piece, Scores]

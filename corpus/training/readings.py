@@ -6,20 +6,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import numpy as np
 from numpy.typing import NDArray
 
 from corpus.training.truths import Bar, Printed
 from rastrum.grammar import Grammar
+from rastrum.model.hints import Hints
 from rastrum.model.reading import PageReading
 from rastrum.model.score import STEPS
-from rastrum.music import assembly, join
-from rastrum.page.evidence.sightings import symbols_of
+from rastrum.music.join import Joiner
+from rastrum.page.evidence.sightings import Eye
 from rastrum.page.recognition import recognise
 from rastrum.parser.elements import Bounds, Symbol
-from rastrum_primitives.network import Network
 from rastrum_primitives.pages import load_page
 from rastrum_primitives.scan import prepare
 
@@ -46,25 +45,22 @@ class ReadBar:
 
 def read_pages(path: Path, numbers: Iterable[int], grammar: Grammar) -> list[Page]:
     """Those that have music on them."""
-    network, pages = Network(grammar.file(grammar.settings["network"])), []
-    levels = {stroke["layer"]: stroke["level"] for stroke in grammar.settings["strokes"].values()}
+    pages = []
     for number in numbers:
         grey = load_page(path, number)
         scan = prepare(grey, grammar.settings["unit"])
         if scan and (tree := recognise(scan, grammar, text=False).tree):
-            sightings = network.look(scan.coarse, levels)
+            symbols, _, layers = Eye(grammar, named=False).see(scan.coarse, ())
             reading = PageReading(number, "read", grey.shape[1], grey.shape[0], tree)
-            pages.append(Page(scan.coarse, sightings.layers, symbols_of(sightings, network, False), reading))
+            pages.append(Page(scan.coarse, layers, symbols, reading))
     return pages
 
 
 def bars_of(pages: Sequence[Page], grammar: Grammar) -> list[ReadBar]:
-    # The score does not say where its notes stand on the page, but the columns that it is built from do.
-    with mock.patch.object(join, "build_score", wraps=assembly.build_score) as built:
-        findings = join.join([page.reading for page in pages], grammar).findings
-    doubted = {(finding.part, finding.staff, finding.measure) for finding in findings}
-    cells = [cell for call in built.call_args_list for column in call.args[0] for cell in column.cells]
-    return [_bar(cell, tuple(cell.place()[key] for key in ("part", "staff", "measure")) in doubted) for cell in cells]
+    joiner = Joiner([page.reading for page in pages], grammar)
+    joiner.join(Hints(), with_choices=False)
+    cells = [cell for column in joiner.draft.columns for cell in column.cells]
+    return [_bar(cell, bool(joiner.hearing.doubt(cell)[1])) for cell in cells]
 
 
 def _bar(cell: Any, doubted: bool) -> ReadBar:

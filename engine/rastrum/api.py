@@ -44,6 +44,11 @@ class Result:
         """Each page's status (`read`, `no music` or `failed`), size and systems."""
         return self._joined.pages
 
+    @property
+    def wrong_bars_left(self) -> float:
+        """How many wrong bars to expect among those that have no open finding."""
+        return self._joined.wrong_bars_left
+
     def write(self, path: PathName, *, mark: bool = False) -> None:
         """Write the format that the suffix names; .json and .html are the reports. `mark` colours doubtful bars."""
         from rastrum.export import SUFFIXES, render
@@ -96,6 +101,8 @@ def read(
     jobs: int | None = None,
     scheduler: str | None = None,
     time_limit: float = TIME_LIMIT,
+    quick: bool = False,
+    doubt: float | None = None,
 ) -> Result:
     """Read one score from a PDF or an image. Several paths, or a folder, are its pages in natural order.
 
@@ -111,7 +118,7 @@ def read(
     from rastrum.music.join import join
 
     paths = _paths(path)
-    check_limits(jobs, time_limit)
+    check_limits(jobs, time_limit, doubt)
     wanted = None if pages is None else parse_pages(pages if isinstance(pages, str) else ",".join(map(str, pages)))
     known = None if hints is None else load_hints(hints)
     rules = load_grammar(
@@ -122,10 +129,10 @@ def read(
     if not book.pages:
         raise InputError("\n".join(book.faults))
     check_hints(known, [book])
-    readings = _read_pages(book, Reader(rules, text, time_limit), jobs, scheduler)
+    readings = _read_pages(book, Reader(rules, text, time_limit, quick=quick), jobs, scheduler)
     if all(reading.status == "failed" for reading in readings):
         raise InputError("\n".join(page_errors(book, readings)))
-    return Result(book.name, join(readings, rules, known), readings)
+    return Result(book.name, join(readings, rules, known, doubt), readings)
 
 
 def _paths(given: PathName | Iterable[PathName]) -> list[Path]:
@@ -135,7 +142,9 @@ def _paths(given: PathName | Iterable[PathName]) -> list[Path]:
     return paths
 
 
-def check_limits(jobs: int | None, time_limit: float) -> None:
+def check_limits(jobs: int | None, time_limit: float, doubt: float | None = None) -> None:
+    if doubt is not None and not 0 < doubt <= 1:
+        raise UsageError(f"the doubt is {doubt:g}, and must be above 0 and at most 1")
     if jobs is not None and jobs < 1:
         raise UsageError(f"the number of jobs is {jobs}, and must be at least 1")
     if not 0 < time_limit <= LONGEST_LIMIT:

@@ -19,6 +19,7 @@ shape:
   carried: [beam]                 # many stems share one, so no rule claims it: it is erased with those it touches
   doubted: [accidental]           # checked against the prototypes of `unknown`, however sure the network is
   votes: [accidental, rest, clef, time_digit, time_sign]   # where the network is unsure
+  kin: [accidental, head, rest]   # held against the mean picture of their sure readings on the page
   speck: 0.07                     # square spaces; a smaller piece is never merged, and only faintly believed
   gap: 0.5                        # the widest break within one sign
   fit: [0.68, 0.88]               # with no network, belief rises from 0 to 1 between these fits
@@ -27,7 +28,12 @@ shape:
   anchors: {accidental: baseline, clef: baseline, unknown: baseline, flag: origin}
   level_with: {accidental: head}  # an example that is learnt points at the height of the sign after it
   traits: {on_line: 0.5, small: 0, above: 0.5, below: 0.5, up: 0.4, down: 0.4, dotted: 0.1, in_key: 0.55, slashed: 0,
-           tuplet: 0.5}           # in place of the network's
+           tuplet: 0.5, kinship: 1}   # in place of the network's
+
+# Each view has its scale, its shift in the network's pixels, and the share of the page's area that it may take.
+second_look:
+  views: [[1.1, 2.5, 9], [0.94, 5.25, 9], [1.18, 7.75, 9]]
+  strokes: [stem, beam, ledger]   # followed afresh; the others are taken from the first look
 
 text_rules: [lyric, words, titles]   # what --no-text leaves out
 text_models: null            # a folder with a recognition model for another script

@@ -5,11 +5,11 @@ from xml.etree.ElementTree import fromstring
 import pytest
 
 from corpus.bench.__main__ import main
-from corpus.bench.notation import measures_of
-from corpus.bench.pairing import pair_up
 from corpus.bench.papers import in_score
 from corpus.bench.pieces import Attempt, find_pieces
 from corpus.bench.scoring import Tally, score
+from rastrum.authoring.truths.notation import measures_of
+from rastrum.authoring.truths.pairing import pair_up
 from rastrum.export.musicxml import compress
 
 TYPES = {"1": "eighth", "2": "quarter", "3": "quarter", "4": "half"}

@@ -7,10 +7,10 @@ from collections.abc import Hashable, Sequence
 from difflib import SequenceMatcher
 from xml.etree.ElementTree import Element
 
-from corpus.bench.notation import QUARTER, Bar, Staff, pitch_of
-from corpus.bench.pairing import Pairing
 from corpus.bench.pieces import Attempt
 from corpus.bench.scoring import Tally
+from rastrum.authoring.truths.notation import QUARTER, Bar, Staff, pitch_of
+from rastrum.authoring.truths.pairing import Pairing
 
 _SHORT = ("eighth", "16th", "32nd", "64th", "128th")
 

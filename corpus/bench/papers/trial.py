@@ -9,7 +9,6 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from corpus.bench.generated import make_print
-from corpus.bench.notation import open_score
 from corpus.bench.papers import in_score, on_page
 from corpus.bench.papers.geometry import Geometry, read_geometry
 from corpus.bench.pieces import Piece, load_attempt
@@ -19,6 +18,7 @@ from corpus.bench.scoring import Tally, score
 from corpus.bench.sharing import shared_primitives
 from corpus.bench.variants import dialect
 from rastrum.api import TIME_LIMIT
+from rastrum.authoring.truths.notation import open_score
 from rastrum.export.musicxml import compress
 from rastrum.grammar import Grammar
 from rastrum.page.evidence.gathering import PageEvidence

@@ -29,9 +29,10 @@ class Reader:
     text: bool
     time_limit: float
     read: Callable[[PageTask], PageReading] = read_page
+    quick: bool = False
 
     def task(self, page: Page) -> PageTask:
-        return PageTask(page.path, page.number, page.place, self.grammar, self.text, self.time_limit)
+        return PageTask(page.path, page.number, page.place, self.grammar, self.text, self.time_limit, self.quick)
 
 
 def open_pool(jobs: int | None, scheduler: str | None) -> Pool:

@@ -27,6 +27,7 @@ class Wishes:
     formats: tuple[str, ...] = ("musicxml",)
     mark: bool = False
     split: bool = False  # files for each movement
+    doubt: float | None = None  # from which a bar is reported
 
 
 def finish(
@@ -42,7 +43,7 @@ def finish(
     for reading in map(unpack_reading, packed):
         reading.tree = from_data(reading.tree, grammar.signs)  # page by page, so that no book is held in both forms
         readings.append(reading)
-    joined = join(readings, grammar, wishes.hints)
+    joined = join(readings, grammar, wishes.hints, wishes.doubt)
     pieces = split(joined) if wishes.split else [joined]
     outcome = _outcome(book, readings, joined)
     files: dict[str, bytes] = {}
@@ -99,6 +100,7 @@ def _outcome(book: Book, readings: list[PageReading], joined: Joined) -> Outcome
         bars=len(joined.score.bars) * sum(part.staves for part in joined.score.parts),
         doubtful_bars=len({(doubt.part, doubt.staff, doubt.measure) for doubt in doubts if doubt.measure}),
         open_findings=len(doubts),
+        wrong_bars_left=joined.wrong_bars_left,
         repaired=len(joined.findings) - len(doubts),
         warnings=[f"{p.label}: no music found" for p, s in zip(book.pages, statuses, strict=True) if s == "no music"],
         errors=page_errors(book, readings),

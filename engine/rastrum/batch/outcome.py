@@ -17,6 +17,7 @@ class Outcome:
     doubtful_bars: int = 0
     open_findings: int = 0
     repaired: int = 0
+    wrong_bars_left: float = 0  # to be expected among those that are not reported
     files: list[str] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)  # the open ones, as lines
     warnings: list[str] = field(default_factory=list)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from rastrum.model.hints import SUFFIX, Hints, load_hints
 from rastrum.support.errors import warn
 
 if TYPE_CHECKING:
     from rastrum.batch.inputs import Book
     from rastrum.grammar import Grammar
-    from rastrum.model.hints import Hints
 
 
 def check_grammar(grammar: Grammar) -> None:
@@ -29,7 +30,20 @@ def check_hints(hints: Hints | None, books: Sequence[Book]) -> None:
     if hints is None:
         return
     for book in books:
-        for hint in hints.signs:
+        for hint in (*hints.signs, *hints.corrections):
             if book.length is not None and hint.page > book.length:
                 cause = f"{book.source} has no page {hint.page}; its last is {book.length}"
                 warn(f"{hints.file}:{hint.line}: warning: the hint is not used, as {cause}")
+
+
+def own_hints(out: Path, books: Sequence[Book], given: Hints | None) -> dict[str, Hints]:
+    """By the books' names, their hint files in the output folder. A file that the user names takes their place."""
+    found = {}
+    for book in (book for book in books if book.pages and (out / (book.name + SUFFIX)).is_file()):
+        file = out / (book.name + SUFFIX)
+        if given is None:
+            found[book.name] = load_hints(file)
+            check_hints(found[book.name], [book])
+        elif not file.samefile(given.file):
+            warn(f"{file}: it is not used, as --hints names another file")
+    return found

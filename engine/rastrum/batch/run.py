@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import tempfile
-from collections.abc import Callable, Sequence
-from dataclasses import astuple, dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import astuple, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from rastrum.batch.jobs import Failure
 from rastrum.batch.outcome import Outcome
 from rastrum.batch.pool import Pool
 from rastrum.batch.splitting import movement_prefixes
+from rastrum.model.hints import Hints
 from rastrum.support.files import write_atomically, writing
 
 FINISH_SECONDS = 120  # to join and write a score, on top of its pages' time limits
@@ -31,6 +32,7 @@ class Run:
     pool: Pool
     on_pages: Callable[[int], None] = lambda count: None  # told how many more are done
     on_score: Callable[[Outcome], None] = lambda outcome: None  # called in the order of the books
+    hints: Mapping[str, Hints] = field(default_factory=dict)  # by a book's name, in place of those of the wishes
 
     def read(self, books: Sequence[Book]) -> list[Outcome]:
         """Only an OutputError or the loss of a cluster ends a run early, and then it can be resumed."""
@@ -69,13 +71,13 @@ class _Score:
         self, run: Run, dispatcher: Dispatcher, book: Book, prefix: str, conclude: Callable[[Outcome], None]
     ) -> None:
         self.run, self.dispatcher, self.book, self.conclude = run, dispatcher, book, conclude
-        self.prefix = prefix
+        self.prefix, self.wishes = prefix, replace(run.wishes, hints=run.hints.get(book.name, run.wishes.hints))
         self.store = resume.Store(run.out, book.name)
         self.readings: dict[int, bytes] = {}
         contents = {path: _digest(path) for path in {page.path for page in book.pages if not page.fault}}
-        how = run.reader.grammar.digest, run.reader.text
+        how = run.reader.grammar.digest, run.reader.text, run.reader.quick
         self.keys = [resume.key_of(contents.get(page.path), page.number, page.place, how) for page in book.pages]
-        self.key = resume.key_of(self.keys, book.source, prefix, astuple(run.wishes))
+        self.key = resume.key_of(self.keys, book.source, prefix, astuple(self.wishes))
 
     def start(self) -> None:
         if outcome := self.store.outcome(self.key):
@@ -100,9 +102,7 @@ class _Score:
             readings = [self.readings.pop(index) for index in range(len(self.keys))]
             limit = FINISH_SECONDS + len(readings) * self.run.reader.time_limit * HARD_LIMIT
             grammar = self.run.reader.grammar
-            self.dispatcher.submit(
-                self._write, limit, finish, self.book, readings, grammar, self.run.wishes, self.prefix
-            )
+            self.dispatcher.submit(self._write, limit, finish, self.book, readings, grammar, self.wishes, self.prefix)
 
     def _write(self, answer: tuple[Outcome, dict[str, bytes]] | Failure) -> None:
         if isinstance(answer, Failure):

@@ -29,7 +29,8 @@ def split(joined: Joined) -> list[Joined]:
         # A part that is left out was not printed here, so a doubt about it is one about the system.
         parts = {None, *(part.id for part in score.parts)}
         findings = [each if each.part in parts else replace(each, part=None, staff=None) for each in findings]
-        movements.append(Joined(score, findings, pages))
+        left = {measure - span.start: own for measure, own in joined.unreported.items() if measure - 1 in span}
+        movements.append(Joined(score, findings, pages, left))
     return movements
 
 

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from rastrum.cli.fit import fit
 from rastrum.cli.learn import learn
 from rastrum.cli.terminal import Status, errors_as_statuses, say
 from rastrum.support.errors import InputError, UsageError
@@ -134,3 +135,4 @@ def explain(
 
 
 app.command()(learn)
+app.command()(fit)

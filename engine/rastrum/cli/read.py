@@ -30,6 +30,8 @@ def read(
     hints: Annotated[Path | None, Option(metavar="FILE", help="What you know: parts, clefs, keys, times.")] = None,
     mark: Annotated[bool, Option("--mark", help="Colour the doubtful bars in the score.")] = False,
     no_text: Annotated[bool, Option("--no-text", help="Read no words, which is faster.")] = False,
+    quick: Annotated[bool, Option("--quick", help="Take no second look: faster, and it catches less.")] = False,
+    doubt: Annotated[float | None, Option(metavar="P", help="Report the bars that are this likely wrong.")] = None,
     without: Annotated[list[str] | None, Option(metavar="RULE", help="Make a rule match nothing. Repeatable.")] = None,
     strict: Annotated[bool, Option("--strict", help="Exit with 3 if there are open findings.")] = False,
     jobs: Annotated[int | None, Option("--jobs", "-j", metavar="N", help="Cores to use.  [default: all]")] = None,
@@ -48,21 +50,23 @@ def read(
         from rastrum.batch.dispatch import Reader, open_pool
         from rastrum.batch.finish import Wishes
         from rastrum.batch.inputs import find_books, parse_pages
-        from rastrum.batch.preflight import check_grammar, check_hints
+        from rastrum.batch.preflight import check_grammar, check_hints, own_hints
         from rastrum.batch.run import Run
         from rastrum.grammar import load_grammar
         from rastrum.model.hints import load_hints
 
-        check_limits(jobs, time_limit)
+        check_limits(jobs, time_limit, doubt)
         wanted = None if pages is None else parse_pages(pages)
-        wishes = Wishes(load_hints(hints) if hints else None, _formats(to), mark, split)
+        wishes = Wishes(load_hints(hints) if hints else None, _formats(to), mark, split, doubt)
         rules = [rule.strip() for names in without or () for rule in names.split(",")]
-        reader = Reader(load_grammar(grammar, rules), not no_text, time_limit)
+        reader = Reader(load_grammar(grammar, rules), not no_text, time_limit, quick=quick)
         check_grammar(reader.grammar)
         books = find_books(inputs, join, wanted)
         check_hints(wishes.hints, books)
+        own = own_hints(out, books, wishes.hints)
+        say((f"Using the hints in {hints.file}" for hints in own.values()), sys.stderr)
         with closing(open_pool(jobs, scheduler)) as pool, _progress(sum(len(book.pages) for book in books)) as advance:
-            outcomes = Run(out, reader, wishes, pool, advance, _tell).read(books)
+            outcomes = Run(out, reader, wishes, pool, advance, _tell, own).read(books)
     raise typer.Exit(_status(outcomes, strict))
 
 

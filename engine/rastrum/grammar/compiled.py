@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rastrum.grammar import format_1
+from rastrum.grammar.doubts import load_weights
 from rastrum.grammar.folders import Folder, built_in, built_in_names, find_folder
 from rastrum.grammar.glyph_names import check_glyphs
 from rastrum.grammar.imports import Imports
@@ -27,6 +28,7 @@ from rastrum.support.errors import GrammarError
 # What `music` offers to checks, with the record that declares the fields of each. Ink has those that its rule gave it.
 SUBJECTS = {name: f"Checked{name.title()}" for name in ("bar", "note", "heading", "staff", "metre", "tie", "numbering")}
 SUBJECTS |= {"ink": ""}
+SECOND_LOOK = "second_look"  # the rule that reads an unsure place again
 
 
 class Grammar:
@@ -57,12 +59,19 @@ class Grammar:
         self.program = compile_program(self.definitions, self._known(tables), faults)
         if format_1.lacks_contract(self.program):
             format_1.adopt_contract(self.program, self.definitions, load_grammar().program, faults)
+        authors = {check.name: self._author(check.name) for check in self.program.checks}
+        self.weights = load_weights(self.folders, authors, faults)
         if not self.program.start and not faults.incomplete and "start" not in faults.unread:
             suggestion = "write 'import music' for a dialect, or 'start RULE' for a grammar of your own"
             faults.add(Place(f"{root.name}/{root.entry}"), "no rule is the first", suggestion)
         if not faults.faults:
             check_musicxml_names(root, self.signs, self.places, faults)
         return faults
+
+    def _author(self, check: str) -> str:
+        """A dialect's name. Frozen rules count as the dialect's own, as no weight was fitted to their checks."""
+        statement = self.definitions.checks.get(check)
+        return statement.grammar if statement and statement.format > 1 else self.root.name
 
     def _compile_as_written_for(self, misfits: Faults) -> Faults:
         """A dialect that does not fit today's rules gets those of its release. If it fits neither, the nearer speak."""
@@ -94,6 +103,7 @@ class Grammar:
             subjects=SUBJECTS,
             measures=MEASURES | {"symbol": (*MEASURES["symbol"], *tables.traits, *keys)},
             functions={"sign": sign},
+            entries=(SECOND_LOOK,),
         )
 
     def matchers_without(self, rules: Sequence[str]) -> Matchers:

@@ -20,7 +20,7 @@ from rastrum.support.textfiles import TextFileError, decode, load_yaml
 
 BUILT_IN = Path(rastrum_grammars.__file__).parent
 ENTRY = "main.grammar"
-TABLES = ("settings.yaml", "vocabulary.yaml", "instruments.yaml")
+TABLES = ("settings.yaml", "vocabulary.yaml", "instruments.yaml", "doubts.yaml")
 MAX_FILES = 2_000
 MAX_BYTES = 100_000_000
 _NAMED = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".onnx", ".otf", ".ttf")  # read only if a table names them

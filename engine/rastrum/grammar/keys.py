@@ -58,6 +58,7 @@ class Shape(Struct):
     votes: Names = []
     stacked: Names = []
     carried: Names = []
+    kin: Names = []
     speck: Length = 0.07
     gap: Length = 0.5
     lead: Share = 0.05
@@ -68,6 +69,18 @@ class Shape(Struct):
     traits: Annotated[dict[Any, Share], wanted("a number from 0 to 1 for each trait")] = {}
 
 
+def _are_views(views: list[list[float]]) -> bool:
+    return len(views) <= 12 and all(len(v) == 3 and 0.5 <= v[0] <= 2 and 0 <= v[1] <= 16 and v[2] >= 0 for v in views)
+
+
+class SecondLook(Struct, forbid_unknown_fields=True):
+    views: Annotated[
+        list[list[float]],
+        wanted("up to 12 of [scale from 0.5 to 2, shift from 0 to 16, share of the page]", holds=_are_views),
+    ] = []
+    strokes: Names = []
+
+
 class Settings(Struct):
     format: Format = 1
     unit: Unit = "ruling"
@@ -75,6 +88,7 @@ class Settings(Struct):
     adapt: Truth = True
     search: Search = field(default_factory=Search)
     shape: Shape = field(default_factory=Shape)
+    second_look: SecondLook = field(default_factory=SecondLook)
     strokes: Map = {}
     text_rules: Annotated[list[Name], wanted("a list of rules")] = []
     text_models: Annotated[Text | None, wanted("the name of a folder, or null")] = None

@@ -18,7 +18,7 @@ _NAMED_BY = {
     **dict.fromkeys(("ruled", "carried"), (_STROKE,)),
     **dict.fromkeys(("attached", "doubted", "votes", "stacked", "apart_from"), (_SIGN,)),
     "touching": (_STROKE, _SIGN),
-    "anchors": (_KIND,),
+    **dict.fromkeys(("anchors", "kin"), (_KIND,)),
     "text_rules": (_RULE,),
 }
 

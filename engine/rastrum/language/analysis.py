@@ -10,7 +10,7 @@ from rastrum.language.program import Capture, Choice, Each, Effect, Pattern, Pro
 _LOOPS = ("any_number", "at_least_one")
 
 
-def analyse(program: Program, faults: Faults) -> None:
+def analyse(program: Program, entries: list[str], faults: Faults) -> None:
     parts = {name: list(parts_of(rule.body)) for name, rule in program.rules.items()}
     uses = {name: {part.rule for part in own if isinstance(part, Use)} for name, own in parts.items()}
     empty = _rules_that_match_nothing(program, uses)
@@ -20,7 +20,7 @@ def analyse(program: Program, faults: Faults) -> None:
             faults.add(part.place, message, "take the ?, * or delay out of what is repeated, or give it a terminal")
     _left_recursion({name: list(_first_uses(rule.body, empty)) for name, rule in program.rules.items()}, faults)
     if program.start and not faults.unread and not faults.incomplete:
-        for name in set(program.rules) - _reached(program.start, uses):
+        for name in set(program.rules) - _reached({program.start, *entries}, uses):
             suggestion = "use it in another rule, or add it to one with |="
             faults.warn(program.rules[name].place, f"the rule '{name}' is never used", suggestion)
 
@@ -95,8 +95,8 @@ def _left_recursion(first: dict[str, list[Use]], faults: Faults) -> None:
                 path[use.rule] = iter(first[use.rule])
 
 
-def _reached(start: str, uses: dict[str, set[str]]) -> set[str]:
-    reached, fresh = {start}, {start}
+def _reached(starts: set[str], uses: dict[str, set[str]]) -> set[str]:
+    reached, fresh = set(starts), starts
     while fresh:
         fresh = {other for name in fresh for other in uses.get(name, ())} - reached
         reached |= fresh

@@ -26,11 +26,12 @@ def compile_program(definitions: Definitions, known: Known, faults: Faults) -> P
     contract = declare(definitions.records, definitions.expectations, definitions.units.spellings, faults)
     names = Names(definitions, {name: _arity(f) for name, f in functions.items()}, contract, Scopes(), faults)
     start = _Compiler(names, known, Rehearsal(functions)).program().start
-    roots = [("rule", start), *(("check", name) for name in definitions.checks)]
+    entries = [name for name in known.entries if name in definitions.rules]
+    roots = [*(("rule", name) for name in (start, *entries)), *(("check", name) for name in definitions.checks)]
     names.scopes.settle({*roots, *(("function", name) for name in contract.expectations)}, faults)
     with warnings.catch_warnings(action="ignore", category=SyntaxWarning):  # `3[0]` fails where it is evaluated
         program = _Compiler(names, known, Workshop(functions)).program()
-    analyse(program, faults)
+    analyse(program, entries, faults)
     for name, statement in definitions.functions.items():
         if not faults.faults and _is_constant(name, statement, names):
             constant(written_name(name), statement, program.functions[name], faults)

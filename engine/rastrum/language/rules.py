@@ -45,6 +45,7 @@ class Known:
     subjects: Mapping[str, str]  # with the record that declares the fields of each
     measures: Mapping[str, Collection[str]]  # for each kind of terminal
     functions: Mapping[str, Callable[..., Any]]
+    entries: Collection[str] = ()  # rules that are called from outside, besides the first
 
 
 def is_known(name: Tree, known: Collection[str], what: str, statement: Statement, faults: Faults) -> bool:

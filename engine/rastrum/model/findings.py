@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 Box = tuple[int, int, int, int]  # x, y, width and height, in the input's pixels
 PageStatus = Literal["read", "no music", "failed"]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Another reading of a bar."""
+
+    label: str
+    notes: tuple[tuple[float, str, float], ...]  # onset, pitch and length
+    correction: dict[str, Any] = field(hash=False)  # an item for a hint file
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +37,7 @@ class Finding:
     hint: str | None = None  # the line of a hint file that would settle it
     before: str | None = None
     after: str | None = None
+    choices: tuple[Choice, ...] = ()  # the likeliest first
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from typing import Annotated
 
 from rastrum.model.score import Clef, Key, KeySign, Time
+from rastrum.support.schema import wanted
 
 CLEFS = {
     "treble": Clef("G", 2),
@@ -97,3 +99,34 @@ def _key_sign(value: object) -> KeySign | None:
         return None
     alter = float(match[3]) if match[3] else _WAYS[match[2]]
     return KeySign(match[1].upper(), alter, match[4] or _ACCIDENTALS.get(alter))
+
+
+def sign_texts(clef: Clef | None, key: Key | None, time: Time | None) -> dict[str, str | list[str] | None]:
+    """As they are typed."""
+    return {
+        "clef": clef and {own: name for name, own in CLEFS.items()}.get(clef, str(clef)),
+        "key": key and _key_text(key),
+        "time": time and {own: name for name, own in TIMES.items()}.get(time, str(time)),
+    }
+
+
+def _key_text(key: Key) -> str | list[str]:
+    if key.fifths is None:
+        return [f"{sign.step}{float(sign.alter):+g} {sign.accidental or ''}".strip() for sign in key.signs]
+    count = abs(key.fifths)
+    return f"{count} {'sharp' if key.fifths > 0 else 'flat'}{'s' if count > 1 else ''}" if count else "0"
+
+
+def _read_count(value: object) -> int | None:
+    return int(str(value)) if re.fullmatch("[1-9][0-9]{0,5}", str(value)) else None
+
+
+def _read_name(value: object) -> str | None:
+    return str(value).strip() if type(value) in (str, int) else None
+
+
+Count = Annotated[int, wanted("a whole number from 1", _read_count)]
+Name = Annotated[str, wanted("a name such as Violin I, in quotes if it holds a colon", _read_name, min_length=1)]
+ClefHint = Annotated[Clef, wanted(f"{', '.join(CLEFS)}, or a sign and its line such as C2 or G2-8", read_clef)]
+KeyHint = Annotated[Key, wanted("Eb major, c minor, 2 sharps, 3b or 0, up to 7 signs; or [B-0.5, F#]", read_key)]
+TimeHint = Annotated[Time, wanted("C, C|, or a signature such as 3/4 or 3+2/8", read_time)]

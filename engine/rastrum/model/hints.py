@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from msgspec import Struct
 
-from rastrum.model.hint_values import CLEFS, TIMES, read_clef, read_key, read_time
+from rastrum.model.corrections import Correction, read_correction
+from rastrum.model.hint_values import ClefHint, Count, KeyHint, Name, TimeHint, sign_texts
 from rastrum.model.score import Clef, Key, Time
 from rastrum.support.errors import UsageError
 from rastrum.support.schema import Flaw, checked, entry, misfit, wanted
 from rastrum.support.textfiles import MAX_BYTES, TextFileError, decode, line_of, load_yaml
 
-FORMAT = 1
+FORMAT = 2  # the first had no corrections
+SUFFIX = ".hints.yaml"  # of the file that belongs to a score, in its output folder
 _SIGNS = ("clef", "key", "time")
 
 
@@ -38,6 +39,7 @@ class SignHint:
 class Hints:
     parts: tuple[str, ...] = ()  # one name for each staff of a full system; neighbours with one name are one part
     signs: tuple[SignHint, ...] = ()
+    corrections: tuple[Correction, ...] = ()
     file: str = field(default="hints", compare=False)  # as the user named it
     parts_line: int = field(default=0, compare=False)
 
@@ -47,9 +49,14 @@ def load_hints(path: str | os.PathLike[str]) -> Hints:
     name = os.fspath(path)
     try:
         with open(path, "rb") as file:
-            document = load_yaml(decode(file.read(MAX_BYTES + 1), name), name)
+            return read_hints(file.read(MAX_BYTES + 1), name)
     except OSError as error:
         raise UsageError(f"{name}: the hint file cannot be read: {error.strerror}") from error
+
+
+def read_hints(data: bytes, name: str) -> Hints:
+    try:
+        document = load_yaml(decode(data, name), name)
     except TextFileError as error:
         raise UsageError(str(error)) from error
     flaws: list[Flaw] = []
@@ -66,59 +73,41 @@ def hint_line(hint: SignHint) -> str:
         "system": hint.system,
         "staff": hint.staff,
         "bar": hint.bar if hint.bar != 1 else None,
-        "clef": {clef: name for name, clef in CLEFS.items()}.get(hint.clef, hint.clef) if hint.clef else None,
-        "key": _key_text(hint.key) if hint.key else None,
-        "time": {time: name for name, time in TIMES.items()}.get(hint.time, hint.time) if hint.time else None,
+        **sign_texts(hint.clef, hint.key, hint.time),
     }
-    return "- {" + ", ".join(f"{name}: {value}" for name, value in fields.items() if value is not None) + "}"
+    texts = {name: f"[{', '.join(own)}]" if isinstance(own, list) else own for name, own in fields.items()}
+    return "- {" + ", ".join(f"{name}: {value}" for name, value in texts.items() if value is not None) + "}"
 
 
-def _key_text(key: Key) -> str:
-    if key.fifths is None:
-        signs = (f"{sign.step}{float(sign.alter):+g} {sign.accidental or ''}".strip() for sign in key.signs)
-        return f"[{', '.join(signs)}]"
-    count = abs(key.fifths)
-    return f"{count} {'sharp' if key.fifths > 0 else 'flat'}{'s' if count > 1 else ''}" if count else "0"
-
-
-def _read_count(value: object) -> int | None:
-    return int(str(value)) if re.fullmatch("[1-9][0-9]{0,5}", str(value)) else None
-
-
-def _read_name(value: object) -> str | None:
-    return str(value).strip() if type(value) in (str, int) else None
-
-
-_Count = Annotated[int, wanted("a whole number from 1", _read_count)]
 _Items = Annotated[list[Any] | None, wanted("a list: start each item on a new line with '- '")]
-_Part = Annotated[str, wanted("a name such as Violin I, in quotes if it holds a colon", _read_name, min_length=1)]
 
 
 class _File(Struct, forbid_unknown_fields=True):
-    format: Annotated[Any, wanted(str(FORMAT))]
+    format: Annotated[Any, wanted(f"1 or {FORMAT}")]
     parts: _Items
+    corrections: _Items
     signs: _Items
 
 
 class _Sign(Struct, forbid_unknown_fields=True):
-    page: _Count
-    system: _Count
-    staff: _Count
-    bar: _Count
-    clef: Annotated[Clef, wanted(f"{', '.join(CLEFS)}, or a sign and its line such as C2 or G2-8", read_clef)]
-    key: Annotated[Key, wanted("Eb major, c minor, 2 sharps, 3b or 0, up to 7 signs; or [B-0.5, F#]", read_key)]
-    time: Annotated[Time, wanted("C, C|, or a signature such as 3/4 or 3+2/8", read_time)]
+    page: Count
+    system: Count
+    staff: Count
+    bar: Count
+    clef: ClefHint
+    key: KeyHint
+    time: TimeHint
 
 
 def _has_format(document: object, flaws: list[Flaw]) -> bool:
     """Whether the rest of the file is worth checking."""
     if not isinstance(document, dict):
-        flaws.append(Flaw(line_of(document), f"a hint file holds 'format: {FORMAT}', then 'parts:' or 'signs:'", ""))
+        flaws.append(Flaw(line_of(document), f"a hint file holds 'format: {FORMAT}', then lists such as 'signs:'", ""))
         return False
     if document.get("format") is None:
         flaws.append(Flaw(line_of(document), f"the line 'format: {FORMAT}' is missing", ""))
-    elif str(document["format"]) != str(FORMAT):
-        advice = f"this version of Rastrum reads format {FORMAT}"
+    elif str(document["format"]) not in ("1", str(FORMAT)):
+        advice = f"this version of Rastrum reads formats 1 and {FORMAT}"
         flaws.append(Flaw(line_of(document, "format"), f"format {document['format']!r:.40} is unknown", advice))
         return False
     return True
@@ -127,10 +116,14 @@ def _has_format(document: object, flaws: list[Flaw]) -> bool:
 def _hints(document: dict[Any, Any], file: str, flaws: list[Flaw]) -> Hints:
     lists = checked(document, _File, flaws)
     names, items = lists.get("parts") or [], lists.get("signs") or []
-    parts = [name for index in range(len(names)) for name in entry(names, index, _Part, flaws, "a part").values()]
+    parts = [name for index in range(len(names)) for name in entry(names, index, Name, flaws, "a part").values()]
     signs = [sign for index in range(len(items)) if (sign := _sign(items, index, flaws))]
     flaws += _contradictions(signs)
-    return Hints(tuple(parts), tuple(signs), file, line_of(document, "parts"))
+    told = lists.get("corrections") or []
+    if told and str(document.get("format")) == "1":
+        flaws.append(Flaw(line_of(document, "corrections"), "format 1 has no corrections", f"write 'format: {FORMAT}'"))
+    corrections = [own for index in range(len(told)) if (own := read_correction(told, index, flaws))]
+    return Hints(tuple(parts), tuple(signs), tuple(corrections), file, line_of(document, "parts"))
 
 
 def _sign(items: list[Any], index: int, flaws: list[Flaw]) -> SignHint | None:

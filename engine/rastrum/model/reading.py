@@ -8,6 +8,8 @@ from typing import Any
 from rastrum.model.findings import Box, Finding, PageStatus, PageSummary
 from rastrum.model.score import Score
 
+_SAME_PICTURE = 6  # bits of 64
+
 
 @dataclass
 class PageReading:
@@ -22,6 +24,12 @@ class PageReading:
     troubles: list[dict[str, Any]] = field(default_factory=list)  # message, and box where a part of the page failed
     picture: bytes = b""  # the input page, small, for the report
     pixels_per_inch: float | None = None  # if the file states a size that paper can have
+    fingerprint: str | None = None  # of the picture, as `p` and sixteen hexadecimal digits
+
+    def is_page(self, fingerprint: str) -> bool:
+        """Another decoder may change a few bits."""
+        own = self.fingerprint
+        return own is not None and (int(own[1:], 16) ^ int(fingerprint[1:], 16)).bit_count() <= _SAME_PICTURE
 
     def box(self, left: float, top: float, right: float, bottom: float) -> Box:
         a, b, c, d, e, f = self.to_input
@@ -36,3 +44,11 @@ class Joined:
     score: Score
     findings: list[Finding]
     pages: list[PageSummary]
+    unreported: dict[int, float] = field(
+        default_factory=dict
+    )  # by measure, the wrong bars to expect that have no finding
+
+    @property
+    def wrong_bars_left(self) -> float:
+        """To be expected once the reported ones are mended."""
+        return round(sum(self.unreported.values()), 1)

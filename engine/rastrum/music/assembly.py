@@ -45,8 +45,9 @@ def _bars(columns: Sequence[Column], rules: Rules) -> list[Bar]:
 
 def _add_events(cell: Cell, home: Home, measures: list[Measure]) -> None:
     position, staff = cell.column.position, home[1]
-    measure, events = measures[position], list(cell.events.values())
-    if position and any(signs.repeat for signs in cell.signs) and not any(event.notes for event in events):
+    measure, events = measures[position], cell.final
+    told = cell.correction and cell.amended != list(cell.events.values()) and cell.amended
+    if position and any(signs.repeat for signs in cell.signs) and not told and not any(own.notes for own in events):
         measure.repeats_bar = True
         events = [replace(e, marks=[], lyrics=[]) for e in measures[position - 1].events if e.staff == staff]
         events = copy.deepcopy(events)

@@ -14,6 +14,7 @@ Alternatives = list[tuple[_Value, float]]
 class Page(Record):
     systems: list[System]
     titles: Titles | None = None
+    looks: Sequence[Look] = ()
 
 
 class Titles(Record):
@@ -35,6 +36,7 @@ class System(Record):
     bottom: float
     x: float
     title: str | None = None
+    crossings: Sequence[Sequence[float]] = ()
 
 
 class Staff(Record):
@@ -70,6 +72,9 @@ class Ink(Record):
     top: float
     right: float
     bottom: float
+    kind: str = ""
+    y: float = 0
+    height: float = 0
 
 
 class Bar(Record):
@@ -170,6 +175,7 @@ class Note(Record):
     accidental: object
     x: float
     y: float
+    kinship: float = 1
 
 
 class Home(Record):
@@ -181,6 +187,17 @@ class Home(Record):
 class Tuplet(Record):
     event: int
     numbers: Alternatives[int]
+
+
+class Look(Record):
+    system: int
+    bar: int
+    staff: int
+    unease: float
+    agrees: bool
+    chords: list[Chord]
+    rests: list[Rest]
+    tuplets: list[Tuplet]
 
 
 class Element(Record):

@@ -59,6 +59,12 @@ class Written(Record):
     y: float
 
 
+class Respelling(Record):
+    height: int
+    accidental: str | None
+    there: bool
+
+
 class Joining(Record):
     name: str
     drawn_as_tie: bool
@@ -124,6 +130,7 @@ class Prices(Record):
     tuplet_of_one: float
     rare_tuplet: float
     broken_tuplet: float
+    uneven_tuplet: float = 0
 
 
 class SearchLimits(Record):

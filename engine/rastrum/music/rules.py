@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any, get_args, get_origin, get_type_hints
@@ -10,7 +10,20 @@ from typing import Any, get_args, get_origin, get_type_hints
 from rastrum.grammar import Grammar
 from rastrum.music import records
 from rastrum.music.conversion import MisfitError, converter
-from rastrum.music.nodes import Alternatives, Bar, BarLine, Caption, Chord, Event, KeySign, Label, Metre, Rest, Staff
+from rastrum.music.nodes import (
+    Alternatives,
+    Bar,
+    BarLine,
+    Caption,
+    Chord,
+    Event,
+    Ink,
+    KeySign,
+    Label,
+    Metre,
+    Rest,
+    Staff,
+)
 from rastrum.music.records import Beamed, Joining, Reading, Seat, Written
 from rastrum.support.errors import GrammarError
 
@@ -18,9 +31,12 @@ from rastrum.support.errors import GrammarError
 class Definitions:
     """A definition with no parameters stands here as its value."""
 
+    points_of: Callable[[int, bool, bool, float], float]
+
     spread_gutter: float
     is_bar: Callable[[Bar, bool, bool], bool]
     edge: Callable[[float], BarLine]
+    shared_bar_lines: Callable[[list[Sequence[float]], float, float], list[float]]
     bar_style: Callable[[BarLine], str | None]
 
     one_player: Callable[[list[Seat], Seat, list[Seat]], bool]
@@ -52,6 +68,7 @@ class Definitions:
     may_tie: Callable[[Joining], bool]
     is_tie: Callable[[Written, Written], bool]
     tied_alter: Callable[[Written, Written], float]
+    tied_along: Callable[[Written, Written], bool]
     fewest_doubled: int
 
     false_bar_line: Callable[[BarLine, int, int, int], bool]
@@ -109,6 +126,10 @@ class Definitions:
     most_syllables_a_note: int
     lyric_prices: records.LyricPrices
     worth_a_look: Callable[[float, list[float]], bool]
+    worth_telling_of: Callable[[float, list[float]], bool]
+    rival_weight: Callable[[float], float]
+    rhythm_weight: Callable[[float, bool, bool], float]
+    respellings: Callable[[object, list[Ink]], Alternatives[records.Respelling]]
 
 
 class Rules(Definitions):

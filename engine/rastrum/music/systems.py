@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from rastrum.model.corrections import Correction
 from rastrum.model.findings import Box
 from rastrum.model.reading import PageReading
-from rastrum.model.score import Clef, Direction, Event, Key, Movement, Note, Time
+from rastrum.model.score import Clef, Direction, Event, Key, Movement, Note, Pitch, Time
 from rastrum.music import nodes, records
 from rastrum.music.conversion import MisfitError, typed
 from rastrum.music.rules import Rules
@@ -29,12 +31,26 @@ class Written:
     item: Item
     note: Note
     cell: Cell  # of the staff that the head stands on
+    spelt: Pitch  # before any tie or octave line changed it
+    sign: str | None = None  # its accidental's name in the vocabulary
+    in_force: float = 0  # the alteration that it would have with no accidental
+    in_key: float = 0
 
     @property
     def record(self) -> records.Written:
         pitch, bar = self.note.pitch, self.cell.column.position
         printed = self.note.accidental is not None
         return records.Written(pitch.step, pitch.octave, pitch.alter, printed, bar, self.node.x, self.node.y)
+
+
+@dataclass(eq=False)
+class Rival:
+    """A reading of a bar that some looks agree on."""
+
+    cell: Cell  # a copy, with this reading
+    votes: int
+    first: bool = False
+    points: float = 0.0  # after the vote, from those of the winner
 
 
 @dataclass(eq=False)
@@ -48,10 +64,23 @@ class Cell:
     first_reading: Solution = field(default_factory=Solution)
     solution: Solution = field(default_factory=Solution)
     tuplets_about: bool = False  # the staff had tuplets just before
+    tuplets_after: bool = False  # that holds for its next bar
     misalignment: float = 0.0
+    looks: list[nodes.Look] = field(default_factory=list)
+    votes: int = 1  # the looks that bear out its reading, with the first
+    outvoted: bool = False  # that reading is not the first look's
+    rivals: list[Rival] = field(default_factory=list)
+    before: Cell | None = field(default=None, repr=False)  # the last bar of its staff of the part
+    marked: list[records.Written] = field(default_factory=list)  # the accidentals before it, the latest first
     events: dict[Item, Event] = field(default_factory=dict)
     written: list[Written] = field(default_factory=list)
     directions: list[Direction] = field(default_factory=list)
+    correction: Correction | None = None  # of its notes
+    amended: list[Event] | None = None  # what that, or a tie from a corrected bar, has made of its events
+
+    @property
+    def final(self) -> list[Event]:
+        return list(self.events.values()) if self.amended is None else self.amended
 
     @property
     def homes(self) -> list[Home]:
@@ -85,6 +114,7 @@ class Column:
     may_be_short: bool = False
     overruled: Time | None = None  # a printed time that the bars do not bear out
     bar_line: str | None = None  # `added` or `removed`, where the metre overruled the page
+    by_hand: bool = False  # the user has said where its bar lines are
     position: int = 0  # of its first measure in the score, from 0
     span: int = 1  # more for a rest of many bars
     offset: Fraction = Fraction(0)  # from its measure's start, where it goes on with a bar of the system before
@@ -115,17 +145,23 @@ class System:
         return [column.cells[staff] for column in self.columns]
 
 
-def read_systems(readings: Sequence[PageReading], rules: Rules) -> list[System]:
+def read_systems(readings: Sequence[PageReading], rules: Rules, pages: dict[int, nodes.Page]) -> list[System]:
+    """`pages` keeps the typed parses, so that their nodes stay the same from one draft to the next."""
     systems = []
     for reading in (reading for reading in readings if reading.tree):
         try:
-            page = typed(from_data(reading.tree, rules.signs), nodes.Page)
+            page = pages.get(reading.page) or typed(from_data(reading.tree, rules.signs), nodes.Page)
         except MisfitError as error:
             raise GrammarError(f"{rules.grammar.root.name}: in the parse of page {reading.page}, {error}") from error
+        pages[reading.page], looks = page, defaultdict(list)
+        for look in page.looks:
+            looks[page.systems[look.system].bars[look.bar], look.staff].append(look)
         leaves = _leaves(page.systems, rules.spread_gutter)
         ordered = [(leaf, node) for leaf, own in enumerate(leaves) for node in _in_reading_order(own)]
         for number, (leaf, node) in enumerate(ordered, 1):
-            system = _with_columns(System(reading, page, number, node, leaf, len(leaves)), rules)
+            system = with_columns(System(reading, page, number, node, leaf, len(leaves)), rules)
+            for cell in (cell for column in system.columns for cell in column.cells):
+                cell.looks = looks[cell.column.node, cell.staff]
             systems += [system] if system.columns else []
     return systems
 
@@ -147,7 +183,7 @@ def _in_reading_order(systems: list[nodes.System]) -> list[nodes.System]:
     return sorted(systems, key=lambda system: (row(system), system.x))
 
 
-def _with_columns(system: System, rules: Rules) -> System:
+def with_columns(system: System, rules: Rules) -> System:
     bars, staves = system.node.bars, range(len(system.node.staves))
     waiting: list[list[nodes.Signs]] = [[] for _ in staves]
     left = bars[0].opening.x

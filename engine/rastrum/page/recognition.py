@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from rastrum.grammar import Grammar
+from rastrum.language.contract import EXPRESSION_ERRORS
 from rastrum.page.evidence.gathering import PageEvidence
+from rastrum.page.second_look import look_again
+from rastrum.page.task import UPRIGHT
 from rastrum.parser.page import parse
-from rastrum.parser.search import Limits
+from rastrum.parser.search import Limits, Trouble, explain
 from rastrum.parser.tree import to_data
 from rastrum_primitives.scan import Scan
 
@@ -20,9 +23,19 @@ class Recognition:
     upright: float  # the grammar's belief that the page is the right way up
 
 
-def recognise(scan: Scan, grammar: Grammar, *, text: bool = True, deadline: float | None = None) -> Recognition:
+def recognise(
+    scan: Scan, grammar: Grammar, *, text: bool = True, quick: bool = True, deadline: float | None = None
+) -> Recognition:
+    """`quick` leaves the second look out."""
     matchers = grammar.matchers if text else grammar.matchers_without(grammar.settings.get("text_rules", []))
-    limits = Limits(**grammar.settings.get("search", {}), deadline=deadline)
-    value, troubles = parse(matchers, PageEvidence(scan, grammar), grammar.signs, limits)
-    upright = vars(value).get("upright", 1.0) if hasattr(value, "__dict__") else 1.0
-    return Recognition(to_data(value), [{"message": t.message, "box": list(t.bounds)} for t in troubles], upright)
+    limits, evidence = Limits(**grammar.settings.get("search", {}), deadline=deadline), PageEvidence(scan, grammar)
+    value, troubles = parse(matchers, evidence, grammar.signs, limits)
+    fields = getattr(value, "__dict__", {})
+    tree, upright = to_data(value), fields.get("upright", 1.0)
+    if not quick and "looks" in fields and upright >= UPRIGHT:
+        try:
+            looks, more = look_again(evidence, value, matchers, limits)
+        except EXPRESSION_ERRORS as error:
+            looks, more = [], [Trouble(f"the second look failed: {explain(error)}", (0, 0, 0, 0))]
+        tree["looks"], troubles = to_data(looks), troubles + more
+    return Recognition(tree, [{"message": t.message, "box": list(t.bounds)} for t in troubles], upright)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import hashlib
 import io
 import math
 import time
@@ -34,6 +35,7 @@ class PageTask:
     grammar: Grammar
     text: bool
     time_limit: float  # seconds
+    quick: bool = True  # with no second look
 
 
 @dataclass(kw_only=True)
@@ -82,7 +84,7 @@ def _read(task: PageTask, deadline: float) -> PageReading:
         if scan is None:
             break
         scan.take_letters(sheet.letters if task.text else ())
-        found = recognise(scan, task.grammar, text=task.text, deadline=deadline)
+        found = recognise(scan, task.grammar, text=task.text, quick=task.quick, deadline=deadline)
         if found.tree is not None and found.upright > best_rank:
             best, best_rank = _placed(task.page, grey, scan), found.upright
             best.tree, best.troubles = found.tree, list(found.troubles)
@@ -98,10 +100,19 @@ def _placed(page: int, grey: NDArray[np.uint8], scan: Scan) -> PageReading:
     """A reading that knows where its units lie on the input."""
     height, width = grey.shape
     reading = PageReading(page, "read", width, height, to_input=scan.to_input.ravel().tolist())
+    reading.fingerprint = _fingerprint(grey)
     reading.picture = _picture(grey, PICTURE_UNIT / math.hypot(*scan.to_input[:, 0]))
     if not scan.leaves:
         return reading
     return WarpedReading(**vars(reading), leaves=[[top, *matrix.ravel().tolist()] for top, matrix in scan.leaves])
+
+
+def _fingerprint(grey: NDArray[np.uint8]) -> str:
+    """The signs of 64 fixed mixtures of the page's shades. What all rows or all columns share is taken out first."""
+    image = Image.fromarray(grey).resize((64, 64), Image.Resampling.BOX, reducing_gap=4)
+    shades = np.diff(np.diff(np.asarray(image, np.float32), axis=0), axis=1).ravel()
+    mixtures = np.unpackbits(np.frombuffer(hashlib.shake_256(b"rastrum").digest(8 * len(shades)), np.uint8))
+    return "p" + np.packbits((mixtures.reshape(64, -1) - np.float32(0.5)) @ shades > 0).tobytes().hex()
 
 
 def _picture(grey: NDArray[np.uint8], scale: float) -> bytes:

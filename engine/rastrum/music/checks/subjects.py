@@ -10,14 +10,18 @@ from rastrum.language.program import Verdict
 from rastrum.language.values import Node
 from rastrum.model.findings import Finding
 from rastrum.model.hints import SignHint, hint_line
-from rastrum.model.score import Key, Score
+from rastrum.model.score import Event, Key, Score
+from rastrum.music.checks.company import company
 from rastrum.music.checks.doubling import departures
 from rastrum.music.headings.doubts import Doubt
 from rastrum.music.rhythm.repairs import beats, describe, proposals, was_repaired
+from rastrum.music.rhythm.steps import Alignment
 from rastrum.music.rules import Rules
 from rastrum.music.solutions import QUARTER
 from rastrum.music.systems import Cell, Column, System, Written
 
+REPAIR = "repair"  # the check that records a change, and is no witness
+_NEAR = 2.5  # staff spaces across, within which a check is told of other heads
 _MARGIN = 0.2  # staff spaces around unread ink, in the box that `grammar learn` is to be given
 
 
@@ -27,34 +31,41 @@ class Subject:
     cells: list[Cell]  # a verdict is reported for each
     fields: Node
     hint: SignHint | None = None
+    written: Written | None = None
 
-    def finding(self, check: str, verdict: Verdict, cell: Cell, score: Score) -> Finding:
-        part, staff = score.parts[cell.homes[0][0]], cell.homes[0][1]
-        name = f"{part.name}, staff {staff}" if part.staves > 1 else part.name
+    def finding(self, check: str, verdict: Verdict, doubt: float, cell: Cell, score: Score) -> Finding:
         first = self.cells[0].place()
         cause = (
             f"{check} at page {first['page']}, measure {first['measure']}, {first['part']}" if self.cells[1:] else None
         )
         finding = Finding(
             check=check,
-            message=f"{name}, bar {score.bars[cell.column.position].number}: {verdict.message}",
+            message=f"{bar_name(cell, score)}: {verdict.message}",
             proposals=verdict.proposals,
-            doubt=round(min(max(verdict.doubt, 0), 1), 3),
+            doubt=round(doubt, 3),
             cause=verdict.cause or cause,
             hint=hint_line(self.hint) if self.hint else None,
             **cell.place(),
         )
-        if check != "repair":
+        if check != REPAIR:
             return finding
         return replace(finding, status="repaired", before=describe(cell.first_reading), after=describe(cell.solution))
 
 
+def bar_name(cell: Cell, score: Score) -> str:
+    part, staff = score.parts[cell.homes[0][0]], cell.homes[0][1]
+    return f"{part.name}{f', staff {staff}' * (part.staves > 1)}, bar {score.bars[cell.column.position].number}"
+
+
 def bar_subjects(column: Column, score: Score, rules: Rules) -> Iterator[Subject]:
+    return (Subject("bar", [cell], _bar(cell, score, rules)) for cell in column.cells if not cell.correction)
+
+
+def note_subjects(column: Column, score: Score, rules: Rules, only: Cell | None = None) -> Iterator[Subject]:
     departed = departures(column, score, rules.fewest_doubled)
-    for cell in column.cells:
-        yield Subject("bar", [cell], _bar(cell, score, rules))
-        for written in cell.written:
-            yield Subject("note", [cell], _note(written, score, departed.get(id(written.note), (0, 0, 0))))
+    for written, event, around in company(column, score, only):
+        fields = _note(written, event, score, departed.get((written.cell, event.onset, written.note.pitch), (0, 0, 0)))
+        yield Subject("note", [written.cell], Node("note", fields | around), written=written)
 
 
 def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
@@ -84,7 +95,7 @@ def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
         "unnumbered": any(p.ratio for p in timed)
         and not any(p.ratio for p in first.placements)
         and not cell.tuplets_about,
-        "misalignment": cell.misalignment,
+        "misalignment": _misalignment(cell, rules),
         "margin": min(solution.margin, 99),
         "cost": solution.cost,
         "repaired": was_repaired(cell),
@@ -95,8 +106,22 @@ def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
         "part": score.parts[cell.homes[0][0]].name,
         "line_here": column.node.closing.crossed[cell.staff] if column.node.closing.crossed else 1,
         "bar_line": column.bar_line,
+        "looks": 1 + len(cell.looks),
+        "dissent": 1 + len(cell.looks) - cell.votes,
+        "wavering": sum(not look.agrees for look in cell.looks),
+        "outvoted": cell.outvoted,
+        "unease": [look.unease for look in cell.looks],
+        "left_out": [p.item.node for p in solution.placements if p.option.manner == "absent"],
+        "rests": [item.node for item, event in cell.events.items() if not event.notes],
+        "graces": sum(event.grace for event in cell.events.values()),
     }
     return Node("bar", fields)
+
+
+def _misalignment(cell: Cell, rules: Rules) -> float:
+    if cell.misalignment and any(other.correction for other in cell.column.cells):
+        return Alignment(cell, rules).worst(cell.solution, cell.column.ticks)
+    return cell.misalignment
 
 
 def _gaps(cell: Cell, length: int) -> int:
@@ -108,14 +133,18 @@ def _gaps(cell: Cell, length: int) -> int:
     return sum(ticks < length for ticks in filled.values())
 
 
-def _note(written: Written, score: Score, departure: tuple[float, int, int]) -> Node:
-    node, pitch = written.node, written.note.pitch
-    home = next(home for home in node.homes if home.staff == written.cell.staff)
-    lowest, highest = score.parts[written.cell.homes[0][0]].compass or (0, 127)
-    fields = {"pitch": str(pitch), "midi": pitch.midi, "lowest": lowest, "highest": highest, "head": node}
-    fields |= {"chord": written.item.node, "home": home, "unpitched": written.note.unpitched}
+def _note(written: Written, event: Event, score: Score, departure: tuple[float, int, int]) -> dict[str, Any]:
+    node, note, cell = written.node, written.note, written.cell
+    home = next(home for home in node.homes if home.staff == cell.staff)
+    lowest, highest = score.parts[cell.homes[0][0]].compass or (0, 127)
+    fields = {"pitch": str(note.pitch), "midi": note.pitch.midi, "lowest": lowest, "highest": highest, "head": node}
+    fields |= {"chord": written.item.node, "home": home, "unpitched": note.unpitched, "printed": note.accidental}
     fields |= dict(zip(("departure", "doublers", "siding"), departure, strict=True))
-    return Node("note", fields | {"printed": written.note.accidental})
+    fields |= {"sign": written.sign, "alter": note.pitch.alter, "in_force": written.in_force, "in_key": written.in_key}
+    fields |= {"octaves": note.pitch.octave - written.spelt.octave, "tied": note.tie_stop, "grace": event.grace}
+    fields |= {"crosses": note.staff != event.staff, "confirmed": cell.votes - 1 if not cell.rivals else 0}
+    near = (other.node for other in cell.written if other is not written and abs(other.node.x - node.x) < _NEAR)
+    return fields | {"beside": list(near)}
 
 
 def ink_subjects(system: System) -> Iterator[Subject]:
@@ -123,9 +152,17 @@ def ink_subjects(system: System) -> Iterator[Subject]:
         column = next((c for c in system.columns if ink.x < c.node.closing.x), system.columns[-1])
         sides = ink.left - _MARGIN, ink.top - _MARGIN, ink.right + _MARGIN, ink.bottom + _MARGIN
         box = ",".join(map(str, system.reading.box(*sides)))
-        yield Subject(
-            "ink", [column.cells[ink.staff]], Node("ink", {**vars(ink), "page": system.reading.page, "box": box})
-        )
+        cell = column.cells[ink.staff]
+        fields = {
+            "kind": ink.kind,
+            "y": ink.y,
+            "height": ink.height,
+            **vars(ink),
+            "page": system.reading.page,
+            "box": box,
+        }
+        heads = [own.node for own in cell.written if abs(own.node.x - ink.x) < 2 * _NEAR]
+        yield Subject("ink", [cell], Node("ink", fields | {"heads": heads}))
 
 
 def _hint(cell: Cell, whole_system: bool, **sign: Any) -> SignHint:

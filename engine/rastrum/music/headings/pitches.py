@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from rastrum.language.alternatives import best
@@ -10,49 +11,72 @@ from rastrum.model.score import Note
 from rastrum.music import nodes, records
 from rastrum.music.headings.clefs import pitch_at
 from rastrum.music.rules import Rules
-from rastrum.music.solutions import Item
+from rastrum.music.solutions import Item, Placement
 from rastrum.music.systems import Cell, Column, Home, Written
 
 
 class Speller:
-    """Takes the columns in order, and fills each cell's `written`."""
+    """Takes the columns in order, and fills each cell's `marked` and `written`."""
 
     def __init__(self, rules: Rules) -> None:
         self._rules = rules
-        self._marked: dict[Home, list[records.Written]] = defaultdict(list)  # the latest first
+        self._marked: dict[Home, list[records.Written]] = defaultdict(list)
+
+    def open(self, column: Column) -> None:
+        for cell in column.cells:
+            cell.marked = [note for note in self._marked[cell.homes[0]] if note.bar >= column.position - 1]
 
     def spell(self, column: Column) -> None:
-        for marked in self._marked.values():
-            marked[:] = [note for note in marked if note.bar >= column.position - 1]
-        heads = [
-            (node, home, p.item)
-            for cell in column.cells
-            for p in cell.solution.placements
-            if p.option.manner != "absent"
-            for node, home in p.item.notes
-        ]
-        lead = self._rules.accidental_lead
-        for node, home, item in sorted(
-            heads, key=lambda head: (head[0].x - lead * bool(head[0].accidental), head[0].y)
-        ):
-            cell = column.cells[home.staff]
-            cell.written.append(self._written(node, home, item, cell))
+        for written in spelt(column, [p for cell in column.cells for p in cell.solution.placements], self._rules):
+            written.cell.written.append(written)
+        for cell in column.cells:
+            self._marked[cell.homes[0]] = [own.record for own in reversed(cell.written) if own.sign] + cell.marked
 
-    def _written(self, node: nodes.Note, home: nodes.Home, item: Item, cell: Cell) -> Written:
-        rules, system, clef = self._rules, cell.column.system, cell.clef_at(item.node.x)
-        natural = pitch_at(best(home.heights), clef)
-        in_key = next((sign.alter for sign in cell.key.signs if sign.step == natural.step), 0)
-        unpitched = clef.sign == "percussion" or system.node.staves[cell.staff].lines == 1
-        note = Note(
-            replace(natural, alter=in_key), cell.homes[0][1], None, rules.signs[node.name].get("musicxml"), unpitched
-        )
-        written, marked = Written(node, item, note, cell), self._marked[cell.homes[0]]
-        plain = written.record
-        alter = next((other.alter for other in marked if rules.accidental_holds(other, plain)), in_key)
-        name = rules.accidental_of(node.accidental, alter, in_key) if node.accidental else None
-        if name:
-            alter, note.accidental = rules.signs[name]["alter"], rules.signs[name].get("musicxml")
-        note.pitch = natural if unpitched else replace(natural, alter=alter)
-        if name:
-            marked.insert(0, written.record)
-        return written
+
+def spelt(
+    column: Column,
+    placements: Iterable[Placement],
+    rules: Rules,
+    otherwise: Mapping[nodes.Note, records.Respelling] | None = None,
+) -> list[Written]:
+    """The notes of some of a column's chords. Some heads may be read `otherwise` than the grammar would."""
+    heads = [(node, home, p.item) for p in placements if p.option.manner != "absent" for node, home in p.item.notes]
+    heads.sort(key=lambda head: (head[0].x - rules.accidental_lead * bool(head[0].accidental), head[0].y))
+    marked: dict[int, list[records.Written]] = {}
+    notes = []
+    for node, home, item in heads:
+        cell, other = column.cells[home.staff], otherwise.get(node) if otherwise else None
+        if not other or other.there:
+            earlier = marked.setdefault(home.staff, list(cell.marked))
+            notes.append(written := _written(node, home, item, cell, earlier, rules, other))
+            earlier[:0] = [written.record] if written.sign else []
+    return notes
+
+
+def _written(
+    node: nodes.Note,
+    home: nodes.Home,
+    item: Item,
+    cell: Cell,
+    marked: list[records.Written],
+    rules: Rules,
+    other: records.Respelling | None,
+) -> Written:
+    clef = cell.clef_at(item.node.x)
+    natural = pitch_at(other.height if other else best(home.heights), clef)
+    in_key = next((sign.alter for sign in cell.key.signs if sign.step == natural.step), 0)
+    unpitched = clef.sign == "percussion" or cell.column.system.node.staves[cell.staff].lines == 1
+    head = rules.signs[node.name].get("musicxml")
+    note = Note(replace(natural, alter=in_key), cell.homes[0][1], None, head, unpitched)
+    written = Written(node, item, note, cell, note.pitch)
+    plain = written.record if marked else None
+    alter = next((own.alter for own in marked if plain and rules.accidental_holds(own, plain)), in_key)
+    written.in_force, written.in_key = alter, in_key
+    if other:
+        written.sign = other.accidental
+    elif node.accidental:
+        written.sign = rules.accidental_of(node.accidental, alter, in_key)
+    if written.sign:
+        alter, note.accidental = rules.signs[written.sign]["alter"], rules.signs[written.sign].get("musicxml")
+    note.pitch = written.spelt = natural if unpitched else replace(natural, alter=alter)
+    return written

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, product
 
 from rastrum.model.score import Mark
 from rastrum.music import nodes
@@ -147,8 +147,10 @@ class Spans:
         self._ties.append(Tie(start, stop, broken))
         if not rules.is_tie(start.record, stop.record):
             return False
-        stop.note.pitch = replace(stop.note.pitch, alter=rules.tied_alter(start.record, stop.record))
-        start.note.tie_start = stop.note.tie_stop = True
+        others = product(_heads(replace(first, head=None)), _heads(replace(final, head=None)))
+        for a, b in (start, stop), *(pair for pair in others if rules.tied_along(pair[0].record, pair[1].record)):
+            b.note.pitch = replace(b.note.pitch, alter=rules.tied_alter(a.record, b.record))
+            a.note.tie_start = b.note.tie_stop = True
         return True
 
     def _held(self, first: Anchor, final: Anchor) -> tuple[Written, Written] | None:

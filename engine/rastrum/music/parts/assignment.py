@@ -125,7 +125,7 @@ class _Usher:
 def _shared(staves: Sequence[Staff], seats: Sequence[Seat], listed: PartList) -> list[list[Seat]]:
     """A staff also feeds the hidden part of a further instrument that it names, as in "Vc. e Cb."."""
     homes, order = [[seat] for seat in seats], list(listed.places)
-    hidden = [seat for seat in order if seat not in seats]
+    hidden = [seat for seat in order if seat not in seats and seat.named]
     for staff, home in zip(staves, homes, strict=True):
         players = staff.label.players if staff.label.clear and len(staff.label.players) > 1 else ()
         for player in (player for player in players if listed.named[home[0]] not in player.best):

@@ -19,10 +19,15 @@ def mend_bar_lines(system: System, rules: Rules) -> bool:
     columns: list[Column] = []
     for column in system.columns:
         before = columns[-1] if columns else None
-        if before and _are_one(before, column, rules):
-            columns[-1] = _joined(before, column, rules)
+        if column.by_hand:
+            columns.append(column)
+        elif before and not before.by_hand and _are_one(before, column, rules):
+            columns[-1] = _read(joined_columns(before, column), "removed", rules)
+        elif (x := _missed_line(column, rules)) is not None:
+            first, second = cut_column(column, x, rules)
+            columns += [_read(first, "added", rules), _read(second, None, rules)]
         else:
-            columns += _halves(column, rules) or [column]
+            columns.append(column)
     changed, system.columns = columns != system.columns, columns
     return changed
 
@@ -40,23 +45,26 @@ def _are_one(first: Column, second: Column, rules: Rules) -> bool:
     return not timed and bool(rules.false_bar_line(first.node.closing, adding_up, full, len(pairs)))
 
 
-def _joined(first: Column, second: Column, rules: Rules) -> Column:
+def joined_columns(first: Column, second: Column) -> Column:
     fields = {name: getattr(first.node, name) + getattr(second.node, name) for name in ("chords", "rests", "tuplets")}
     signs = [a.signs + b.signs for a, b in zip(first.cells, second.cells, strict=True)]
-    return _column(first, first.left, fields | {"closing": second.node.closing}, signs, "removed", rules)
+    return _column(first, first.left, fields | {"closing": second.node.closing}, signs)
 
 
-def _halves(column: Column, rules: Rules) -> list[Column]:
-    x = _missed_line(column, rules)
-    if x is None:
-        return []
-    signs = [cell.signs for cell in column.cells]
+def cut_column(column: Column, x: float, rules: Rules) -> list[Column]:
     first = _between(column.node, -math.inf, x) | {"closing": rules.edge(x)}
     second = _between(column.node, x, math.inf) | {"opening": rules.edge(x)}
-    return [
-        _column(column, column.left, first, signs, "added", rules),
-        _column(column, x, second, [[] for _ in signs], None, rules),
-    ]
+    before, after = ([_signs_between(cell, *ends) for cell in column.cells] for ends in ((-math.inf, x), (x, math.inf)))
+    return [_column(column, column.left, first, before), _column(column, x, second, after)]
+
+
+def _signs_between(cell: Cell, left: float, right: float) -> list[nodes.Signs]:
+    """What has no place stays with the first half."""
+    cut = []
+    for signs in cell.signs:
+        fields = {name: [s for s in getattr(signs, name) if left <= s.x < right] for name in ("clefs", "key", "times")}
+        cut.append(typed(changed(signs, fields | dict.fromkeys(("repeat", "resting") * (left > 0))), nodes.Signs))
+    return cut
 
 
 def _missed_line(column: Column, rules: Rules) -> float | None:
@@ -78,16 +86,14 @@ def _between(bar: nodes.Bar, left: float, right: float) -> dict[str, object]:
     return {"chords": chords, "rests": rests, "tuplets": [tuplet for tuplet in bar.tuplets if tuplet.event in ids]}
 
 
-def _column(
-    model: Column,
-    left: float,
-    fields: dict[str, object],
-    signs: list[list[nodes.Signs]],
-    change: str | None,
-    rules: Rules,
-) -> Column:
-    column = Column(model.system, typed(changed(model.node, fields), nodes.Bar), left, time=model.time, bar_line=change)
+def _column(model: Column, left: float, fields: dict[str, object], signs: list[list[nodes.Signs]]) -> Column:
+    column = Column(model.system, typed(changed(model.node, fields), nodes.Bar), left, time=model.time)
     column.cells = [Cell(column, staff, own) for staff, own in enumerate(signs)]
+    return column
+
+
+def _read(column: Column, change: str | None, rules: Rules) -> Column:
+    column.bar_line = change
     gather_items(column, rules)
     read_alone(column, rules)
     return column

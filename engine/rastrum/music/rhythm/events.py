@@ -11,7 +11,7 @@ from rastrum.music import nodes
 from rastrum.music.records import Beamed
 from rastrum.music.rules import Rules
 from rastrum.music.solutions import QUARTER, Item, Placement
-from rastrum.music.systems import Cell, Column
+from rastrum.music.systems import Cell, Column, Written
 
 _STEMS = {way: name for name, way in DIRECTIONS.items()}
 _ALTERNATING = (2, 1)  # the ratio of each note of a tremolo between two
@@ -19,30 +19,35 @@ _ALTERNATING = (2, 1)  # the ratio of each note of a tremolo between two
 
 def write_events(column: Column, rules: Rules) -> None:
     """Fill each cell's `events`."""
-    notes: dict[Item, list[Note]] = defaultdict(list)
-    for written in (written for cell in column.cells for written in cell.written):
-        if not any((n.pitch, n.staff) == (written.note.pitch, written.note.staff) for n in notes[written.item]):
-            notes[written.item].append(written.note)
+    written = [written for cell in column.cells for written in cell.written]
     for cell in column.cells:
-        placements = _with_graces_placed(cell.solution.placements, rules)
-        numbers = _voice_numbers(placements, rules)
-        for p in placements:
-            whole_bar, grace = p.option.manner == "whole_bar", p.option.manner == "grace"
-            cell.events[p.item] = Event(
-                onset=Fraction(0 if whole_bar else p.onset, QUARTER),
-                duration=column.length if whole_bar else Fraction(p.duration, QUARTER),
-                value=Fraction(p.option.value, QUARTER),
-                notes=sorted(notes[p.item], key=lambda note: note.pitch.midi),
-                dots=p.option.dots,
-                voice=numbers[p.voice],
-                staff=cell.homes[0][1],
-                stem=_STEMS.get(p.item.node.way),
-                tuplet=_ALTERNATING if p.option.manner == "tremolo" else p.ratio,
-                grace=grace,
-                slashed=grace and bool(rules.is_slashed(p.item.node)),
-                whole_bar=whole_bar,
-            )
-        _beam(cell, rules)
+        cell.events = events_of(cell, cell.solution.placements, written, rules)
+
+
+def events_of(cell: Cell, placements: list[Placement], written: list[Written], rules: Rules) -> dict[Item, Event]:
+    placements, events = _with_graces_placed(placements, rules), {}
+    numbers = _voice_numbers(placements, rules)
+    notes: dict[Item, dict[object, Note]] = {p.item: {} for p in placements}
+    for own in (own for own in written if own.item in notes):
+        notes[own.item].setdefault((own.note.pitch, own.note.staff), own.note)
+    for p in placements:
+        whole_bar, grace = p.option.manner == "whole_bar", p.option.manner == "grace"
+        events[p.item] = Event(
+            onset=Fraction(0 if whole_bar else p.onset, QUARTER),
+            duration=cell.column.length if whole_bar else Fraction(p.duration, QUARTER),
+            value=Fraction(p.option.value, QUARTER),
+            notes=sorted(notes[p.item].values(), key=lambda note: note.pitch.midi),
+            dots=p.option.dots,
+            voice=numbers[p.voice],
+            staff=cell.homes[0][1],
+            stem=_STEMS.get(p.item.node.way),
+            tuplet=_ALTERNATING if p.option.manner == "tremolo" else p.ratio,
+            grace=grace,
+            slashed=grace and bool(rules.is_slashed(p.item.node)),
+            whole_bar=whole_bar,
+        )
+    _beam(events, rules)
+    return events
 
 
 def _with_graces_placed(placements: list[Placement], rules: Rules) -> list[Placement]:
@@ -76,17 +81,17 @@ def _voice_numbers(placements: list[Placement], rules: Rules) -> dict[int, int]:
     return {voice: number for number, voice in enumerate(order, 1)}
 
 
-def _beam(cell: Cell, rules: Rules) -> None:
+def _beam(events: dict[Item, Event], rules: Rules) -> None:
     groups: dict[tuple[int, int, bool], list[tuple[Beamed, Event]]] = defaultdict(list)
-    for item, event in cell.events.items():
+    for item, event in events.items():
         tails, tremolo = event.value.denominator.bit_length() - 1, event.tuplet == _ALTERNATING
         if isinstance(item.node, nodes.Chord) and item.node.beam and (tails or tremolo):
             groups[item.node.beam, event.voice, event.grace].append((Beamed(item.node, tails, tremolo), event))
     for group in groups.values():
-        members, events = [member for member, _ in group], [event for _, event in group]
+        members, own = [member for member, _ in group], [event for _, event in group]
         if strokes := rules.tremolo_strokes(members):
-            for event, end in (events[0], "start"), (events[-1], "stop"):
+            for event, end in (own[0], "start"), (own[-1], "stop"):
                 event.marks.append(Mark("ornaments/tremolo", str(strokes), (("type", end),)))
         else:
-            for event, beams in zip(events, rules.beams_of(members), strict=False):
+            for event, beams in zip(own, rules.beams_of(members), strict=False):
                 event.beams = beams

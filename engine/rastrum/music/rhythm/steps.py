@@ -25,7 +25,7 @@ class Alignment:
         self._onsets: set[int] = set()
         for other in cell.column.cells:
             timed = [p for p in other.solution.placements if 0 < p.duration < length]
-            if other is cell or not timed:
+            if other.staff == cell.staff or not timed or _is_retimed(other):
                 continue
             trust = rules.trust(other.solution.fills(length), other.solution.cost, other.solution.margin)
             self._onsets |= {p.onset for p in timed}
@@ -66,6 +66,11 @@ class Alignment:
         return max((self.misfit(p.item, p.onset) for p in timed), default=0.0)
 
 
+def _is_retimed(cell: Cell) -> bool:
+    """The user has given it other onsets, so those that were read are no witness."""
+    return cell.amended is not None and {e.onset for e in cell.amended} != {e.onset for e in cell.events.values()}
+
+
 def read_alone(column: Column, rules: Rules) -> None:
     """Each cell's first reading, before any length is known."""
     for cell in column.cells:
@@ -84,7 +89,7 @@ def setting_of(cell: Cell, alignment: Alignment | None = None) -> Setting:
     return setting
 
 
-def settle(column: Column, rules: Rules, tuplets: set[Home]) -> None:
+def settle(column: Column, rules: Rules, tuplets: frozenset[Home]) -> None:
     """Decide each cell under the bar's length, then under the other staves. `tuplets`: staves that just had some."""
     cells = [cell for cell in column.cells if cell.items]
     parts: dict[int, list[Cell]] = defaultdict(list)
@@ -99,7 +104,20 @@ def settle(column: Column, rules: Rules, tuplets: set[Home]) -> None:
     for cell in doubted:
         cell.misalignment = Alignment(cell, rules).worst(cell.solution, column.ticks)
     for cell in cells:
-        _follow_tuplets(cell, rules, tuplets)
+        cell.tuplets_after = _tuplets_go_on(cell, rules)
+
+
+def settle_afresh(cell: Cell, rules: Rules) -> None:
+    """Decide one cell whose items have changed, in a column that is settled."""
+    cell.first_reading = cell.solution = Search(cell.items, rules, Setting()).solve()
+    _settle_by_length(cell, rules)
+    cells = [other for other in cell.column.cells if other.items]
+    hands = [other for other in cells if other.homes[0][0] == cell.homes[0][0]]
+    cell.misalignment = 0.0
+    if rules.repairs.across_staves and _settle_together(hands, rules):
+        return
+    if len(cells) > 1 and _settle_in_line(cell, rules):
+        cell.misalignment = Alignment(cell, rules).worst(cell.solution, cell.column.ticks)
 
 
 def _settle_by_length(cell: Cell, rules: Rules) -> None:
@@ -124,16 +142,15 @@ def _settle_in_line(cell: Cell, rules: Rules) -> bool:
     return True
 
 
-def _follow_tuplets(cell: Cell, rules: Rules, tuplets: set[Home]) -> None:
+def _tuplets_go_on(cell: Cell, rules: Rules) -> bool:
     if cell.solution.fills(cell.column.ticks) and any(p.ratio for p in cell.solution.placements):
-        tuplets.add(cell.homes[0])
-    elif sum(bool(item.node.beam) for item in cell.items) > rules.search_limits.plain_beams:
-        tuplets.discard(cell.homes[0])
+        return True
+    return cell.tuplets_about and sum(bool(item.node.beam) for item in cell.items) <= rules.search_limits.plain_beams
 
 
 def _settle_together(cells: list[Cell], rules: Rules) -> bool:
     """Where a hand's staff does not add up, try voices that pass from one staff of the part to the other."""
-    length = cells[0].column.ticks
+    length = cells[0].column.ticks if cells else 0
     if len(cells) != 2 or not _is_shared(cells[0]) or all(cell.solution.fills(length) for cell in cells):
         return False
     items = sorted((item for cell in cells for item in cell.items), key=lambda item: (item.node.x, item.node.y))

@@ -75,6 +75,14 @@ class Search:
         self.room = dict.fromkeys(items, 0.0) | {a: b.node.x - a.node.x for b, a in self.beam_before.items()}
 
     def solve(self) -> Solution:
+        return _solution(reduce(_merged, self._ends(distinct=False)))
+
+    def runners_up(self) -> list[Solution]:
+        """The cheapest reading of each rhythm, the best first."""
+        ends = {state.notes: state for state in sorted(self._ends(distinct=True), key=_cost, reverse=True)}
+        return [_solution(state) for state in sorted(ends.values(), key=_cost)]
+
+    def _ends(self, distinct: bool) -> list[_State]:
         states = [_State(0.0, 0, (), None, 0, None, math.inf)]
         # With no length to meet, a dear reading has little to gain later.
         hope = self.price.beyond_hope if self.setting.length else self.price.beyond_hope / 2
@@ -86,11 +94,11 @@ class Search:
                 if state.cost > bound + self.price.tuplet_number * bool(item.figures):
                     break
                 for after in self._successors(state, item, bound):
-                    key = after.now, after.latest, frozenset(after.voices)
+                    key = after.now, after.latest, frozenset(after.voices), distinct and after.notes
                     best[key] = _merged(best[key], after) if key in best else after
                     bound = min(bound, after.cost + hope)
             states = sorted([s for s in best.values() if s.cost <= bound], key=_cost)[: self.price.readings_kept]
-        return _solution(reduce(_merged, [state._replace(cost=state.cost + self._closing(state)) for state in states]))
+        return [state._replace(cost=state.cost + self._closing(state)) for state in states]
 
     def _successors(self, state: _State, item: Item, bound: float) -> Iterator[_State]:
         entries = sorted(self._entries(state, item))
@@ -117,6 +125,9 @@ class Search:
         for tuplet_cost, ratio in self._tuplets(voice, item):
             timing, duration, written = self._timing(voice, option, onset, ratio)
             total = state.cost + option.cost + cost + tuplet_cost + timing
+            if ratio and voice.written:
+                total += self.price.uneven_tuplet * (ticks != voice.ticks)
+                total += 0 if written else (1 - self.price.number_at_start) * self._reward(item, ratio)
             if total <= bound:
                 after = _Voice(onset + duration, item, ratio, written, voice.had_tuplet or bool(ratio), ticks)
                 voices = (*state.voices[:index], after, *state.voices[index + 1 :])

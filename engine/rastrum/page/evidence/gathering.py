@@ -3,26 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from functools import lru_cache
 from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from rastrum.grammar import Grammar
 from rastrum.page.evidence.ink import Cover, Ink
+from rastrum.page.evidence.kin import Kin
 from rastrum.page.evidence.masks import ovals_of
 from rastrum.page.evidence.prototypes import prototypes_of
 from rastrum.page.evidence.shapes import SURE, ShapeWitness
-from rastrum.page.evidence.sightings import symbols_of
+from rastrum.page.evidence.sightings import Eye
 from rastrum.page.evidence.strokes import Follower, apart_from, lies_in
 from rastrum.page.evidence.writing import Writing
 from rastrum.parser.elements import Bounds, Component, Element, Segment, Symbol, Text
-from rastrum_primitives.network import Network
+from rastrum_primitives.components import Pieces
 from rastrum_primitives.scan import COARSE, FINE, Scan
 
 _SIGN_REACH, _LINE_REACH = 0.25, 0.12  # units beyond a symbol or a line that it explains
-_network = lru_cache(maxsize=2)(Network)
+_SMALLEST_MISSED = 0.2  # square units of ink that nothing explains, from which it is held against the page's own signs
 
 
 class PageEvidence:
@@ -33,14 +30,14 @@ class PageEvidence:
         self._strokes: dict[str, dict[str, Any]] = self.settings.get("strokes", {})
         self._symbols: list[Symbol] = []
         self._segments: list[Segment] = []
-        self._taught: list[str] = []
-        self._layers: list[str] = []
-        self._image: NDArray[np.uint16] = np.zeros((0, 0), np.uint16)
-        if weights := self.settings.get("network"):
-            self._look(_network(grammar.file(weights)))
-        mask = self._image & 1 << self._layers.index("text") > 0 if "text" in self._layers else None
+        self.eye, mask = Eye(grammar) if self.settings.get("network") else None, None
+        if self.eye:
+            self._symbols, self._segments, layers = self.eye.see(scan.coarse, self._strokes)
+            mask = layers & 1 << self.eye.layers.index("text") > 0 if "text" in self.eye.layers else None
+        self._taught = self.eye.names if self.eye else []
         self._writing = Writing(scan, mask, self.settings.get("text_models"))
-        unseen = [name for name, stroke in self._strokes.items() if stroke.get("layer") not in self._layers]
+        unseen = [name for name in self._strokes if not (self.eye and self.eye.has_layer(name))]
+        sighted = {symbol: symbol.hypotheses[0][0] for symbol in self._symbols if symbol.hypotheses}
         self.ink, ruled = Ink(scan), self._shape.get("ruled", ())
         for name in ruled:
             self._follow_in_ink([name] if name in unseen else [])
@@ -52,18 +49,15 @@ class PageEvidence:
         self._follow_in_ink([name for name in unseen if name not in ruled])
         if self._shape.get("use") and (prototypes := prototypes_of(grammar, frozenset(self._taught))):
             self._review(ShapeWitness(grammar, prototypes, self.ink, self._taught))
+        # What the network did not see, or saw as something else
+        self.shaped = [s for s in self._symbols if s.hypotheses and s.hypotheses[0][0] != sighted.get(s)]
+        self.kin: Kin | None = None
+        if self.eye and self._shape.get("use") and self.settings["adapt"]:
+            self.kin = Kin(grammar, self.ink.image, self._symbols)
+            self.kin.judge(self._symbols)
         self._explained = False
         self._erased: set[Element] = set()
         self._carried = [line for line in self._segments if line.stroke in self._shape.get("carried", ())]
-
-    def _look(self, network: Network) -> None:
-        layered = {name: stroke for name, stroke in self._strokes.items() if stroke.get("layer") in network.layers}
-        sightings = network.look(self.scan.coarse, {s["layer"]: s.get("level", 0.5) for s in layered.values()})
-        self._symbols = symbols_of(sightings, network, self.settings.get("adapt", True))
-        self._taught, self._layers, self._image = network.classes, network.layers, sightings.layers
-        follower = Follower(self._image, COARSE)
-        for name, stroke in layered.items():
-            self._segments += follower.follow(name, stroke, 1 << self._layers.index(stroke["layer"]))
 
     def _review(self, witness: ShapeWitness) -> None:
         self.witness, lasting = witness, (*self._shape["touching"], *self._shape["ruled"])
@@ -112,4 +106,14 @@ class PageEvidence:
         carried, self._carried = self._carried, apart_from(self._carried, fresh)
         pieces = self.ink.afresh(bounds, [*fresh, *set(carried).difference(self._carried)])
         symbols = self.witness.suggest(pieces) if self.witness else []
+        symbols += self._like_their_kin(pieces, symbols)
+        self.shaped += symbols
         return [*self.ink.components(pieces), *symbols]
+
+    def _like_their_kin(self, pieces: Pieces, known: Sequence[Symbol]) -> list[Symbol]:
+        unexplained = pieces.areas * (1 - pieces.share_under(self.ink.covers, Cover.EXPLAINED.value))
+        if not self.kin or not len(pieces := pieces.take(unexplained > _SMALLEST_MISSED * FINE**2)):
+            return []
+        found = self.kin.suggest(pieces)
+        others = [*self._sure(), *known] if found else []
+        return [s for s in found if not any(o.left < s.x < o.right and o.top < s.y < o.bottom for o in others)]

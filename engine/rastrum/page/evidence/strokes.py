@@ -18,10 +18,10 @@ _TOUCH = 0.3  # units
 
 
 class Follower:
-    """Follows strokes in one image, which has `unit` pixels to the unit."""
+    """Follows strokes in one image, which has `unit` pixels to the unit and starts at `origin`."""
 
-    def __init__(self, image: NDArray[Any], unit: int) -> None:
-        self._columns, self._unit = {True: image}, unit
+    def __init__(self, image: NDArray[Any], unit: float, origin: tuple[float, float] = (0, 0)) -> None:
+        self._columns, self._unit, self._origin = {True: image}, unit, origin
 
     def follow(self, name: str, limits: Limits, mask: int = 1) -> list[Segment]:
         segments = list(self._lines(name, limits, mask))
@@ -44,8 +44,9 @@ class Follower:
             self._columns[vertical] = np.ascontiguousarray(self._columns[True].T)
         lengths = {key: limits[key] * unit for key in ("thinnest", "thickest", "shortest", "gap", "overlap")}
         search = Search(**lengths, steepest=limits["steepest"], bend=limits["bend"] / unit)
+        start, side = self._origin[:: -1 if vertical else 1]
         for line in find_lines(self._columns[vertical], search, mask):
-            along, across = (line.along / unit).tolist(), (line.across / unit).tolist()
+            along, across = (line.along / unit + start).tolist(), (line.across / unit + side).tolist()
             yield Segment(name, vertical, along, across, line.thickness / unit)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from corpus.bench.notation import Bar, Measure, Note, Pitch, Staff
+from rastrum.authoring.truths.notation import Bar, Measure, Note, Pitch, Staff
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""A score that is known to be right, and a reading held against it."""

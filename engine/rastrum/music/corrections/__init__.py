@@ -1,0 +1,1 @@
+"""A user's corrections, found on the page and applied."""
