@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rastrum.authoring.yaml_edits import appended
 from rastrum.support.textfiles import MAX_BYTES, TextFileError, decode, line_of, load_yaml
+from rastrum.support.yaml_edits import appended
 
 TEXT = "name: Flöte\nnotes:\n  - C\n  - {step: D}\n"
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 12))

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rastrum.model.findings import Finding, PageSummary
 from rastrum.support.errors import InputError, OutputError, UsageError
@@ -19,13 +20,37 @@ if TYPE_CHECKING:
 
     from rastrum.batch.dispatch import Reader
     from rastrum.batch.inputs import Book
+    from rastrum.grammar import Grammar
+    from rastrum.model.hints import Hints
+    from rastrum.model.questions import Question
     from rastrum.model.reading import Joined, PageReading
+    from rastrum.music.join import Joiner
 
 PathName = str | os.PathLike[str]
 
 TIME_LIMIT = 300.0  # seconds a page, with room for the first run to compile its loops on a slow machine
 LONGEST_LIMIT = 86_400.0
-_OTHER_SUFFIXES = {".xml": "musicxml", ".midi": "midi", ".json": "json", ".html": "html"}
+_OTHER_SUFFIXES = {".xml": "musicxml", ".midi": "midi", ".json": "json", ".html": "html", ".yaml": "hints"}
+
+
+@dataclass
+class _Source:
+    """What a result was made from."""
+
+    joiner: Joiner
+    doubt: float | None
+    data: bytes  # of the hint file
+    hints: Hints
+    has_choices: bool = False
+
+    @classmethod
+    def result(cls, name: str, joiner: Joiner, doubt: float | None, data: bytes, file: str) -> Result:
+        from rastrum.model.hints import read_hints
+
+        hints = read_hints(data, file)
+        result = Result(name, joiner.join(hints, doubt, with_choices=False), joiner.readings)
+        result._source = cls(joiner, doubt, data, hints)
+        return result
 
 
 class Result:
@@ -33,11 +58,73 @@ class Result:
 
     def __init__(self, name: str, joined: Joined, readings: Sequence[PageReading]) -> None:
         self._name, self._joined, self._readings = name, joined, readings
+        self._source: _Source | None = None
+
+    @classmethod
+    def _of(
+        cls,
+        name: str,
+        readings: Sequence[PageReading],
+        grammar: Grammar,
+        doubt: float | None,
+        hints: tuple[bytes, str] | None = None,
+    ) -> Result:
+        from rastrum.model.hint_file import NEW_FILE
+        from rastrum.music.join import Joiner
+
+        return _Source.result(name, Joiner(readings, grammar), doubt, *(hints or (NEW_FILE, "hints")))
+
+    def _under(self, data: bytes, file: str) -> Result:
+        """The same pages, under another hint file."""
+        return _Source.result(self._name, self._whole.joiner, self._whole.doubt, data, file)
+
+    @property
+    def _whole(self) -> _Source:
+        if not self._source:
+            raise UsageError(
+                f"{self._name}: a movement cannot be corrected alone; correct the score, and then split it"
+            )
+        return self._source
+
+    def _current(self) -> Joiner:
+        """The results of one reading share a joiner, which may last have worked for another."""
+        source = self._whole
+        if source.joiner.hints is not source.hints:
+            source.joiner.join(source.hints, source.doubt, with_choices=False)
+        return source.joiner
+
+    def _with_choices(self) -> Joined:
+        if self._source and not self._source.has_choices:
+            self._joined = self._source.joiner.join(self._source.hints, self._source.doubt)
+            self._source.has_choices = True
+        return self._joined
 
     @property
     def findings(self) -> list[Finding]:
         """The bars and pages that a person should check, and the repairs that were made."""
-        return self._joined.findings
+        return self._with_choices().findings
+
+    @property
+    def questions(self) -> list[Question]:
+        """The open findings as `rastrum review` asks about them."""
+        from rastrum.music.questions import questions_of
+
+        return questions_of(self._current())
+
+    def correction(self, bar: Sequence[int], **answer: object) -> dict[str, Any]:
+        """An item for `corrected`, at a bar given as page, system, staff and bar. With no answer, it accepts the bar."""
+        from rastrum.music.corrections.places import correction_at
+        from rastrum.music.questions import acceptance, cell_of
+
+        cell = cell_of(self._current(), bar)
+        return correction_at(cell).item() | answer if answer else acceptance(cell)
+
+    def corrected(self, corrections: Iterable[Mapping[str, Any]]) -> Result:
+        """The score joined and checked again, with these items added to its hints. No page is read twice."""
+        from rastrum.model.hint_file import with_corrections
+
+        file = self._whole.hints.file
+        return self._under(with_corrections(self._whole.data, file, list(corrections)), file)
 
     @property
     def pages(self) -> list[PageSummary]:
@@ -50,32 +137,42 @@ class Result:
         return self._joined.wrong_bars_left
 
     def write(self, path: PathName, *, mark: bool = False) -> None:
-        """Write the format that the suffix names; .json and .html are the reports. `mark` colours doubtful bars."""
+        """Write the format that the suffix names; .json and .html are the reports, and .yaml the hints.
+
+        `mark` colours doubtful bars.
+        """
+        target = Path(path)
+        try:
+            data, losses = self._render(target.suffix.lower(), mark)
+        except (OutputError, UsageError) as error:
+            raise type(error)(f"{target}: {error}") from error
+        for loss in losses:
+            warnings.warn(f"{target}: {loss}", stacklevel=2)
+        write_atomically(target, data)
+
+    def _render(self, suffix: str, mark: bool = False) -> tuple[bytes, list[str]]:
         from rastrum.export import SUFFIXES, render
         from rastrum.report import html_report, json_report
 
-        target = Path(path)
-        formats = {suffix: format for format, suffix in SUFFIXES.items()} | _OTHER_SUFFIXES
-        format = formats.get(target.suffix.lower())
+        formats = {own: format for format, own in SUFFIXES.items()} | _OTHER_SUFFIXES
+        format = formats.get("." + suffix.rpartition(".")[2])
         if format is None:
-            raise UsageError(f"{target}: the name must end in one of {', '.join(formats)}")
+            raise UsageError(f"the name must end in one of {', '.join(formats)}")
+        if format == "hints":
+            return self._whole.data, []
         if format == "json":
-            data = json_report(self._joined).encode()
-        elif format == "html":
-            data = html_report(self._name, self._joined, self._readings).encode()
-        elif not self._joined.score.parts:
-            raise OutputError(f"{target}: there is no music to write")
-        else:
-            data, losses = render(self._joined.score, format, self.findings if mark else ())
-            for loss in losses:
-                warnings.warn(f"{target}: {loss}", stacklevel=2)
-        write_atomically(target, data)
+            return json_report(self._with_choices()).encode(), []
+        if format == "html":
+            return html_report(self._name, self._with_choices(), self._readings).encode(), []
+        if not self._joined.score.parts:
+            raise OutputError("there is no music to write")
+        return render(self._joined.score, format, self._joined.findings if mark else ())
 
     def split(self) -> list[Result]:
         """A result for each movement or piece, with its own pages and findings, as `--split` writes them."""
         from rastrum.batch.splitting import split
 
-        pieces = split(self._joined)
+        pieces = split(self._with_choices())
         if len(pieces) == 1:
             return [self]
         return [Result(f"{self._name}-{number}", piece, self._readings) for number, piece in enumerate(pieces, 1)]
@@ -86,7 +183,7 @@ class Result:
         return to_music21(self._joined.score)
 
     def __repr__(self) -> str:
-        score, doubts = self._joined.score, sum(finding.status == "open" for finding in self.findings)
+        score, doubts = self._joined.score, sum(finding.status == "open" for finding in self._joined.findings)
         return f"<Result {self._name!r}: {len(score.parts)} parts, {len(score.bars)} bars, {doubts} open findings>"
 
 
@@ -114,13 +211,13 @@ def read(
     from rastrum.batch.inputs import find_books, parse_pages
     from rastrum.batch.preflight import check_grammar, check_hints
     from rastrum.grammar import load_grammar
-    from rastrum.model.hints import load_hints
-    from rastrum.music.join import join
+    from rastrum.model.hints import read_hint_file, read_hints
 
     paths = _paths(path)
     check_limits(jobs, time_limit, doubt)
     wanted = None if pages is None else parse_pages(pages if isinstance(pages, str) else ",".join(map(str, pages)))
-    known = None if hints is None else load_hints(hints)
+    file = None if hints is None else (read_hint_file(hints), os.fspath(hints))
+    known = read_hints(*file) if file else None
     rules = load_grammar(
         grammar if isinstance(grammar, str) else Path(grammar), [without] if isinstance(without, str) else list(without)
     )
@@ -132,7 +229,7 @@ def read(
     readings = _read_pages(book, Reader(rules, text, time_limit, quick=quick), jobs, scheduler)
     if all(reading.status == "failed" for reading in readings):
         raise InputError("\n".join(page_errors(book, readings)))
-    return Result(book.name, join(readings, rules, known, doubt), readings)
+    return Result._of(book.name, readings, rules, doubt, file)
 
 
 def _paths(given: PathName | Iterable[PathName]) -> list[Path]:

@@ -7,11 +7,11 @@ from PIL import Image
 from typer.testing import CliRunner
 
 from rastrum.authoring.learning import learn
-from rastrum.authoring.yaml_edits import appended
 from rastrum.cli.learn import learn as command
 from rastrum.grammar import load_grammar
 from rastrum.page.evidence.gathering import PageEvidence
 from rastrum.page.recognition import recognise
+from rastrum.support.yaml_edits import appended
 from rastrum_primitives.scan import FINE
 from signs.drawn_music import Sheet, accidentals, bars_of, dialect
 

@@ -8,12 +8,12 @@ from itertools import count
 from pathlib import Path
 
 from rastrum.authoring.cutting import Box, cut
-from rastrum.authoring.yaml_edits import appended
 from rastrum.grammar import Grammar, load_grammar
 from rastrum.grammar.folders import Folder, built_in_names, find_folder
 from rastrum.support.errors import GrammarError, InputError, UsageError
 from rastrum.support.files import write_atomically
 from rastrum.support.textfiles import TextFileError
+from rastrum.support.yaml_edits import appended
 from rastrum_primitives.pages import PageError, load_page
 
 _VOCABULARY = "vocabulary.yaml"

@@ -99,7 +99,7 @@ def bar_scene(path: Path, grammar: Grammar, page: int | None, measure: int, staf
     while (position := position + max(joined.score.bars[position].multi_rest, 1)) < measure:
         index += 1
     trace, reading = _traced(path, grammar, page)
-    system = read_systems([reading], Rules(grammar))[number - 1]
+    system = read_systems([reading], Rules(grammar), {})[number - 1]
     column, staves = system.columns[index], system.node.staves[staff - 1 : staff] if staff else system.node.staves
     top, bottom = staves[0].top - _ABOVE, staves[-1].bottom + _ABOVE
     bounds = trace.search.bounds(Zone(column.left - _BESIDE, column.node.closing.x + _BESIDE, 0, top, bottom, 0))
@@ -114,7 +114,7 @@ def _up_to(path: Path, grammar: Grammar, page: int | None, measure: int) -> Iter
     bars = 0
     for reading in readings_of(path, grammar, [range(page, page + 1)] if page else None):
         yield reading
-        bars += sum(len(system.columns) for system in read_systems([reading], Rules(grammar)))
+        bars += sum(len(system.columns) for system in read_systems([reading], Rules(grammar), {}))
         if bars >= measure:
             return
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rastrum.batch.inputs import Page
+from rastrum.batch.inputs import Book, Page
 from rastrum.batch.jobs import Failure, Packer
 from rastrum.batch.pool import LocalPool, Pool
-from rastrum.batch.resume import pack_reading
+from rastrum.batch.resume import key_of, pack_reading
 from rastrum.model.reading import PageReading
 from rastrum.page.task import PageTask, failed_page, read_page
 from rastrum_primitives.pages import PageError, extract_page
@@ -33,6 +35,20 @@ class Reader:
 
     def task(self, page: Page) -> PageTask:
         return PageTask(page.path, page.number, page.place, self.grammar, self.text, self.time_limit, self.quick)
+
+    def keys(self, book: Book) -> list[str]:
+        """The name under which each page's reading is kept."""
+        contents = {path: _digest(path) for path in {page.path for page in book.pages if not page.fault}}
+        how = self.grammar.digest, self.text, self.quick
+        return [key_of(contents.get(page.path), page.number, page.place, how) for page in book.pages]
+
+
+def _digest(path: Path) -> str | None:
+    try:
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None  # its pages will fail, and say why
 
 
 def open_pool(jobs: int | None, scheduler: str | None) -> Pool:

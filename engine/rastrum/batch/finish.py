@@ -37,13 +37,19 @@ def finish(
     # The process that only hands jobs out is spared these imports.
     from rastrum.music.join import join
     from rastrum.parser.tree import from_data
-    from rastrum.report import finding_lines
 
     readings = []
     for reading in map(unpack_reading, packed):
         reading.tree = from_data(reading.tree, grammar.signs)  # page by page, so that no book is held in both forms
         readings.append(reading)
-    joined = join(readings, grammar, wishes.hints, wishes.doubt)
+    return finish_joined(book, readings, join(readings, grammar, wishes.hints, wishes.doubt), wishes, prefix)
+
+
+def finish_joined(
+    book: Book, readings: list[PageReading], joined: Joined, wishes: Wishes, prefix: str
+) -> tuple[Outcome, dict[str, bytes]]:
+    from rastrum.report import finding_lines
+
     pieces = split(joined) if wishes.split else [joined]
     outcome = _outcome(book, readings, joined)
     files: dict[str, bytes] = {}

@@ -15,6 +15,7 @@ from rastrum_primitives.pages import MAX_PAGES, PageError, count_pages, looks_li
 
 LONGEST_NAME = 200  # bytes; with a suffix it still fits a file system's 255
 STATE = ".rastrum-resume"  # the folder in which a run keeps what it has finished
+REVIEWED = ".rastrum-review"  # and that in which a review keeps its readings
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ def _files(path: Path) -> Iterator[tuple[Path, str | None]]:
 def _walk(top: Path, closed: list[OSError]) -> Iterator[Path]:
     """The files to read. Each of the others gets a warning."""
     for folder, folders, names in os.walk(top, onerror=closed.append):
-        folders[:] = [name for name in sorted(folders) if name != STATE and _is_taken(Path(folder, name))]
+        folders[:] = [name for name in sorted(folders) if name not in (STATE, REVIEWED)]
+        folders[:] = [name for name in folders if _is_taken(Path(folder, name))]
         yield from filter(_is_taken, (Path(folder, name) for name in sorted(names)))
 
 

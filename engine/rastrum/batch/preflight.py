@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rastrum.model.hints import SUFFIX, Hints, load_hints
 from rastrum.support.errors import warn
+from rastrum.support.files import writing
 
 if TYPE_CHECKING:
     from rastrum.batch.inputs import Book
@@ -47,3 +49,9 @@ def own_hints(out: Path, books: Sequence[Book], given: Hints | None) -> dict[str
         elif not file.samefile(given.file):
             warn(f"{file}: it is not used, as --hints names another file")
     return found
+
+
+def check_writable(out: Path) -> None:
+    with writing(out):
+        out.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=out).close()

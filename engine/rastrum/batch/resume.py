@@ -7,7 +7,7 @@ import io
 import json
 import shutil
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -47,9 +47,9 @@ def unpack_reading(packed: bytes) -> PageReading:
 class Store:
     """The state of one score. Whatever is missing or damaged in it is simply done again."""
 
-    def __init__(self, out: Path, name: str) -> None:
+    def __init__(self, out: Path, name: str, state: str = STATE) -> None:
         self._out = out
-        self.folder = out / STATE / f"{name}.score"
+        self.folder = out / state / f"{name}.score"
 
     def page(self, key: str) -> bytes | None:
         try:
@@ -77,8 +77,11 @@ class Store:
     def keep_outcome(self, key: str, outcome: Outcome) -> None:
         kept = {"format": FORMAT, "key": key, "outcome": asdict(outcome)}
         write_atomically(self.folder / "done.json", json.dumps(kept).encode())
+        self.keep_only(())
+
+    def keep_only(self, keys: Collection[str]) -> None:
         with writing(self.folder):
-            for page in self.folder.glob("*.page"):
+            for page in (page for page in self.folder.glob("*.page") if page.stem not in keys):
                 page.unlink(missing_ok=True)
 
 

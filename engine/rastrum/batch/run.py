@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from functools import partial
@@ -17,9 +15,10 @@ from rastrum.batch.inputs import Book
 from rastrum.batch.jobs import Failure
 from rastrum.batch.outcome import Outcome
 from rastrum.batch.pool import Pool
+from rastrum.batch.preflight import check_writable
 from rastrum.batch.splitting import movement_prefixes
 from rastrum.model.hints import Hints
-from rastrum.support.files import write_atomically, writing
+from rastrum.support.files import write_atomically
 
 FINISH_SECONDS = 120  # to join and write a score, on top of its pages' time limits
 
@@ -36,9 +35,7 @@ class Run:
 
     def read(self, books: Sequence[Book]) -> list[Outcome]:
         """Only an OutputError or the loss of a cluster ends a run early, and then it can be resumed."""
-        with writing(self.out):
-            self.out.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=self.out).close()  # better to learn it now than after the first page
+        check_writable(self.out)
         dispatcher = Dispatcher(self.pool, self.reader)
         outcomes: list[Outcome] = []
         early: dict[int, Outcome] = {}
@@ -74,9 +71,7 @@ class _Score:
         self.prefix, self.wishes = prefix, replace(run.wishes, hints=run.hints.get(book.name, run.wishes.hints))
         self.store = resume.Store(run.out, book.name)
         self.readings: dict[int, bytes] = {}
-        contents = {path: _digest(path) for path in {page.path for page in book.pages if not page.fault}}
-        how = run.reader.grammar.digest, run.reader.text, run.reader.quick
-        self.keys = [resume.key_of(contents.get(page.path), page.number, page.place, how) for page in book.pages]
+        self.keys = run.reader.keys(book)
         self.key = resume.key_of(self.keys, book.source, prefix, astuple(self.wishes))
 
     def start(self) -> None:
@@ -116,11 +111,3 @@ class _Score:
         elif not any(self.store.folder.glob("*.page")):
             resume.clear(self.run.out, [self.book.name])
         self.conclude(outcome)
-
-
-def _digest(path: Path) -> str | None:
-    try:
-        with open(path, "rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return None  # its pages will fail, and say why

@@ -9,10 +9,12 @@ import typer
 from rastrum.cli import grammar
 from rastrum.cli.parse import parse
 from rastrum.cli.read import read
+from rastrum.cli.review import review
 from rastrum.support.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(read)
+app.command()(review)
 app.command()(parse)
 app.add_typer(grammar.app, name="grammar")
 

@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from rastrum.cli.fit import fit
 from rastrum.cli.learn import learn
+from rastrum.cli.options import GrammarName
 from rastrum.cli.terminal import Status, errors_as_statuses, say
 from rastrum.support.errors import InputError, UsageError
 from rastrum.support.files import write_atomically
@@ -17,7 +18,6 @@ from rastrum.support.files import write_atomically
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Write, check, test and debug grammars.")
 
 GrammarArgument = Annotated[str, Argument(metavar="DIR", help="A grammar's folder, or a built-in grammar's name.")]
-GrammarOption = Annotated[str, Option(metavar="NAME_OR_PATH", help="A grammar of Rastrum's, or your own.")]
 
 
 @app.command()
@@ -44,7 +44,7 @@ def list_grammars() -> None:
 @app.command()
 def show(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="A rule, position, check, sign or stroke.")] = None,
-    grammar: GrammarOption = "music",
+    grammar: GrammarName = "music",
 ) -> None:
     """Print a rule with the file that it comes from, or all names."""
     with errors_as_statuses():
@@ -104,7 +104,7 @@ def explain(
     staff: Annotated[int | None, Option(metavar="N", min=1, help="One staff, from the top of the system.")] = None,
     page: Annotated[int | None, Option(metavar="N", min=1, help="Read only this page, and count bars on it.")] = None,
     box: Annotated[str | None, Option(metavar="X,Y,W,H", help="A region in pixels, in place of a bar.")] = None,
-    grammar: GrammarOption = "music",
+    grammar: GrammarName = "music",
     rule: Annotated[str | None, Option(metavar="NAME", help="Show one rule's zones and failures.")] = None,
     everything: Annotated[bool, Option("--all", help="Also tell what failed for the ink that was taken.")] = False,
     out: Annotated[Path | None, Option("--out", "-o", metavar="FILE", help="[default: NAME.explain.png]")] = None,

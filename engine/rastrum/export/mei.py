@@ -27,8 +27,9 @@ def verovio_toolkit(**options: object) -> Any:
     return toolkit
 
 
-def for_verovio(score: Score, losses: Counter[str], marked: Sequence[Finding] = ()) -> str:
+def for_verovio(score: Score, losses: Counter[str] | None = None, marked: Sequence[Finding] = ()) -> str:
     """The MusicXML, without any end of a principal voice that comes before a start: Verovio crashes on one."""
+    losses = Counter() if losses is None else losses
     data = write_musicxml(without_layout(score), losses, marked)
     if b"<principal-voice" not in data:
         return data.decode()

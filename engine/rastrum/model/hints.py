@@ -46,12 +46,15 @@ class Hints:
 
 def load_hints(path: str | os.PathLike[str]) -> Hints:
     """Read a hint file. A UsageError lists all its faults, each with its line."""
-    name = os.fspath(path)
+    return read_hints(read_hint_file(path), os.fspath(path))
+
+
+def read_hint_file(path: str | os.PathLike[str]) -> bytes:
     try:
         with open(path, "rb") as file:
-            return read_hints(file.read(MAX_BYTES + 1), name)
+            return file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise UsageError(f"{name}: the hint file cannot be read: {error.strerror}") from error
+        raise UsageError(f"{os.fspath(path)}: the hint file cannot be read: {error.strerror}") from error
 
 
 def read_hints(data: bytes, name: str) -> Hints:

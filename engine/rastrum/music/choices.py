@@ -41,9 +41,8 @@ def choices_of(
     choices = []
     for sound in sorted(weights, key=lambda sound: -weights[sound])[:MOST]:
         voices = write_bar(amended(cell, write_bar(readings[sound]), staves, rules))  # with the lyrics
-        listed = sorted((_number(onset), _name(pitch), _number(length)) for onset, pitch, length in sound | others)
         label = _label(own, sound, readings[sound], cell)
-        choices.append(Choice(label, tuple(listed), correction_at(cell, notes=tuple(voices)).item()))
+        choices.append(Choice(label, _listed(sound | others), correction_at(cell, notes=tuple(voices)).item()))
     return choices
 
 
@@ -93,6 +92,15 @@ def _sound(events: Sequence[Event], cell: Cell, owner: Cell | None = None) -> _S
         for note in event.notes
         if note.staff == staff
     )
+
+
+def listed_notes(cell: Cell) -> tuple[tuple[float, str, float], ...]:
+    """Its own, as a choice has them."""
+    return _listed(_sound(cell.final, cell))
+
+
+def _listed(sound: _Sound) -> tuple[tuple[float, str, float], ...]:
+    return tuple(sorted((_number(onset), _name(pitch), _number(length)) for onset, pitch, length in sound))
 
 
 def _number(quarters: Fraction) -> float:

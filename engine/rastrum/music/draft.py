@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from rastrum.model.corrections import Correction
 from rastrum.model.hints import Hints
 from rastrum.model.reading import PageReading
 from rastrum.music import nodes
@@ -104,9 +103,14 @@ class Draft:
         assign_times(self.columns, self.rules, {cell.column: time for cell, time in self._hinted("time").items()})
 
     def _hinted(self, kind: str) -> dict[Cell, Any]:
-        told: list[Correction] = [own for own in self.hints.corrections if getattr(own, kind) is not None]
-        cells = {cell: getattr(own, kind) for own in told if (cell := self.places.cell(own, self.systems))}
-        return hinted_signs(self.systems, self.hints, kind) | cells
+        cells = hinted_signs(self.systems, self.hints, kind)
+        for own in (own for own in self.hints.corrections if getattr(own, kind) is not None):
+            cell, spot = self.places.cell(own, self.systems), self.places.spot(own, self.systems)
+            if cell and spot and own.clef and kind == "clef" and not own.across[1:]:
+                cell.told_clefs = [told for told in cell.told_clefs if told[0] != spot[2][0]] + [(spot[2][0], own.clef)]
+            elif cell:
+                cells[cell] = getattr(own, kind)
+        return cells
 
     def _read_headings(self) -> list[Doubt]:
         for system in self.systems:

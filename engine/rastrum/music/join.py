@@ -44,18 +44,21 @@ class Joiner:
 
     def __init__(self, readings: Sequence[PageReading], grammar: Grammar) -> None:
         self.readings, self._memory = readings, Memory()
+        self.hints: Hints | None = None  # of the last join
         self._cause: Hints | None = None
         with _as_grammar_errors():
             self.rules = Rules(grammar)
 
     def join(self, hints: Hints, doubt: float | None = None, with_choices: bool = True) -> Joined:
         with _as_grammar_errors():
+            self.hints = None
             cause = replace(hints, corrections=tuple(own for own in hints.corrections if not own.is_of_one_bar))
             if cause != self._cause:
                 self._cause = None
                 self.draft = Draft(self.readings, self.rules, cause, self._memory)
                 self.hearing, self._cause = Hearing(self.draft), cause
-            return self._joined(hints, doubt, with_choices)
+            joined, self.hints = self._joined(hints, doubt, with_choices), hints
+            return joined
 
     def choices(self, cell: Cell) -> list[Choice]:
         with _as_grammar_errors():

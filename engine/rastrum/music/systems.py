@@ -60,6 +60,7 @@ class Cell:
     signs: list[nodes.Signs]  # with those of any heading that had a bar line of its own
     items: list[Item] = field(default_factory=list)
     clefs: list[tuple[float, Clef]] = field(default_factory=list)  # from each x on; the first holds at the bar's start
+    told_clefs: list[tuple[float, Clef]] = field(default_factory=list)  # by the user, each at its x
     key: Key = field(default_factory=Key)
     first_reading: Solution = field(default_factory=Solution)
     solution: Solution = field(default_factory=Solution)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from rastrum_primitives.scan import Scan
 
 PICTURE_UNIT = 9  # pixels a unit in the report's picture
+_GREYS = np.digitize(np.arange(256), (50, 115, 185)).astype(np.uint8)
 UPRIGHT = 0.5  # a page that is less surely the right way up is also read upside down
 
 
@@ -116,9 +117,15 @@ def _fingerprint(grey: NDArray[np.uint8]) -> str:
 
 
 def _picture(grey: NDArray[np.uint8], scale: float) -> bytes:
+    """Evenly lit and in four greys, a page takes a quarter of the room of a JPEG that is as legible."""
+    from rastrum_primitives.ink import flatten
+
     image, data = Image.fromarray(grey), io.BytesIO()
     if scale < 1:
         size = max(round(image.width * scale), 1), max(round(image.height * scale), 1)
         image = image.resize(size, Image.Resampling.HAMMING, reducing_gap=1.5)
-    image.save(data, "JPEG", quality=55, optimize=True)
+    ink = flatten(np.asarray(image))
+    image = Image.fromarray(_GREYS[255 - np.asarray(image) if ink is None else ink])
+    image.putpalette([shade for shade in (255, 170, 90, 0) for _ in "rgb"])
+    image.save(data, "PNG", bits=2, compress_level=4)
     return data.getvalue()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -12,7 +11,7 @@ from lxml import etree
 
 from rastrum.export.elements import Element
 from rastrum.export.mei import for_verovio, verovio_toolkit
-from rastrum.model.score import Clef, ClefChange, Key, Measure, Part, Score
+from rastrum.model.score import Clef, ClefChange, Event, Key, Measure, Part, Score
 
 _OPTIONS = {
     "breaks": "none",
@@ -52,16 +51,21 @@ class Engraver:
     def engrave(self, part_id: str, number: int, staff: int | None) -> str | None:
         """The SVG of a part's bar, counted from 1, or None where the score has no such bar or Verovio refuses it."""
         excerpt = self.excerpt(part_id, number, staff)
-        if excerpt is None or not self._toolkit.loadData(for_verovio(excerpt, Counter())):
+        if excerpt is None or not self._toolkit.loadData(for_verovio(excerpt)):
             return None
         return self._shrink(self._toolkit.renderToSVG(1))
 
-    def excerpt(self, part_id: str, number: int, staff: int | None) -> Score | None:
-        """One bar as a score, with the clef, key and time in force. Staves that share notes stay together."""
+    def excerpt(self, part_id: str, number: int, staff: int | None, events: list[Event] | None = None) -> Score | None:
+        """One bar as a score, with the clef, key and time in force. Staves that share notes stay together.
+
+        `events` take the place of the staff's own.
+        """
         part = self.parts.get(part_id)
         if part is None or not 1 <= number <= min(len(part.measures), len(self.score.bars)):
             return None
         source, bar = part.measures[number - 1], self.score.bars[number - 1]
+        if events is not None:
+            source = replace(source, events=[own for own in source.events if own.staff != staff] + events)
         crossing = any(note.staff != event.staff for event in source.events for note in event.notes)
         staves = [staff] if staff and staff <= part.staves and not crossing else range(1, part.staves + 1)
         shift = staves[0] - 1

@@ -32,6 +32,7 @@ def html_report(name: str, joined: Joined, readings: Iterable[PageReading]) -> s
         name=printable(name),
         heading=" · ".join(printable(text) for text in (score.title, score.composer) if text),
         sizes=[(len(joined.pages), "page"), (len(score.parts), "part"), (len(score.bars), "bar")],
+        wrong_bars_left=f"{joined.wrong_bars_left:g}",
         style=_asset("report.css"),
         script=script,
         script_digest=_digest(script),
@@ -61,11 +62,13 @@ def _data(name: str, joined: Joined, readings: Iterable[PageReading], engraver: 
 
 
 def _entry(finding: Finding, joined: Joined, engraving: int | None) -> dict[str, Any]:
-    entry = {key: value for key, value in vars(finding).items() if value is not None and key != "cause"}
+    entry = {
+        key: value for key, value in vars(finding).items() if value is not None and key not in ("cause", "choices")
+    }
     entry |= {key: printable(value) for key, value in entry.items() if isinstance(value, str)}
     if finding.measure and finding.measure <= len(joined.score.bars):
         entry["bar"] = joined.score.bars[finding.measure - 1].number
-    proposals = [printable(proposal) for proposal in finding.proposals]
+    proposals = [printable(own) for own in finding.proposals or [choice.label for choice in finding.choices]]
     return entry | {"doubt": round(float(finding.doubt), 2), "proposals": proposals, "engraving": engraving}
 
 

@@ -64,6 +64,10 @@ class Hearing:
     def doubt(self, cell: Cell) -> tuple[float, list[Finding]]:
         return self._columns[cell.column].verdicts.get(cell, (0, []))
 
+    def subject(self, cell: Cell, check: str) -> Subject | None:
+        witness = self._columns[cell.column].witnesses[cell].get(check)
+        return witness.subject if witness else None
+
     def choices(self, cell: Cell) -> list[Choice]:
         column, known = cell.column, self._columns[cell.column].choices
         if cell not in known:

@@ -32,6 +32,7 @@ class Subject:
     fields: Node
     hint: SignHint | None = None
     written: Written | None = None
+    doubt: Doubt | None = None
 
     def finding(self, check: str, verdict: Verdict, doubt: float, cell: Cell, score: Score) -> Finding:
         first = self.cells[0].place()
@@ -176,7 +177,9 @@ def heading_subjects(doubts: Sequence[Doubt], score: Score, rules: Rules) -> Ite
         row = doubt.cell.column.system.row(doubt.cell.staff)
         row = row[row.index(doubt.cell) :]
         end = next((n for n, cell in enumerate(row) if n and (cell, doubt.kind) in starts), len(row))
-        fields = {name: getattr(doubt, name) for name in ("kind", "belief", "unknown")}
+        fields = {name: getattr(doubt, name) for name in ("kind", "belief", "unknown")} | {
+            "within": doubt.x is not None
+        }
         fields |= {"value": str(doubt.value), "before": str(doubt.before), "changed": doubt.value != doubt.before}
         fields |= {"agreeing": 1.0, "others": 0, "unusual": isinstance(doubt.value, Key) and doubt.value.fifths is None}
         if doubt.kind == "key":
@@ -185,9 +188,8 @@ def heading_subjects(doubts: Sequence[Doubt], score: Score, rules: Rules) -> Ite
             if (own := _sounding(doubt.cell, score, rules)) is not None and keys:
                 fields |= {"agreeing": keys.count(own) / len(keys), "others": len(keys)}
         if cells := [cell for cell in row[:end] if cell.written]:
-            yield Subject(
-                "heading", cells, Node("heading", fields), _hint(doubt.cell, False, **{doubt.kind: doubt.value})
-            )
+            hint = _hint(doubt.cell, False, **{doubt.kind: doubt.value}) if doubt.x is None else None
+            yield Subject("heading", cells, Node("heading", fields), hint, doubt=doubt)
 
 
 def _sounding(cell: Cell, score: Score, rules: Rules) -> int | None:

@@ -49,7 +49,7 @@ def _paired(events: list[Event], read: list[Event]) -> Iterator[tuple[int, Event
         pairs |= dict(zip(range(start, end), range(first, last), strict=False))
     for index in sorted(set(range(len(events))) - pairs.keys()):  # it may have moved to another voice
         free = (n for n, event in enumerate(old) if n not in pairs.values() and event.onset == events[index].onset)
-        pairs |= {index: n for n in free if _heights(old[n]) == _heights(events[index])}
+        pairs.update((index, n) for n in list(free) if _heights(old[n]) == _heights(events[index]))
     return ((index, old[number]) for index, number in pairs.items())
 
 

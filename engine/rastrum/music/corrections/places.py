@@ -31,6 +31,13 @@ def correction_at(cell: Cell, **answer: Any) -> Correction:
     return Correction(reading.page, across, down, reading.fingerprint, **answer)
 
 
+def correction_within(cell: Cell, x: float, **answer: Any) -> Correction:
+    """At one point of the bar."""
+    reading = cell.column.system.reading
+    across, down = point(cell.column.system, cell.staff, x)[:: -1 if _lies_on_its_side(reading) else 1]
+    return Correction(reading.page, (round(across, 4),), round(down, 4), reading.fingerprint, **answer)
+
+
 def _lies_on_its_side(reading: PageReading) -> bool:
     """`across` then runs down the image, as the staves do."""
     return abs(reading.to_input[3]) > abs(reading.to_input[0])

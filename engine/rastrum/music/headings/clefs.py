@@ -15,6 +15,7 @@ from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, System
 
 _OWN_NOTE = {"G": 32, "F": 24, "C": 28, "percussion": 34}  # in steps from C0
+_SAME_CLEF = 3.0  # staff spaces within which the user speaks of a clef that was read
 _TREBLE = Clef("G", 2)
 
 
@@ -55,7 +56,11 @@ def opening_clef(system: System, staff: int, rules: Rules) -> dict[Clef, float]:
 def assign_clefs(rows: Sequence[list[Cell]], rules: Rules, hinted: Mapping[Cell, Clef]) -> list[Doubt]:
     """`rows` are one staff of a part, system by system."""
     places = [place for row in rows for place in _places(row, rules, hinted)]
-    states = list(dict.fromkeys([_TREBLE, *(clef for place in places for clef in place.beliefs), *hinted.values()]))
+    states = list(
+        dict.fromkeys(
+            [_TREBLE, *(clef for place in places for clef in place.beliefs), *(p.hinted for p in places if p.hinted)]
+        )
+    )
     path = cheapest_path(
         len(places),
         states,
@@ -66,8 +71,12 @@ def assign_clefs(rows: Sequence[list[Cell]], rules: Rules, hinted: Mapping[Cell,
     doubts = []
     for place, before, clef in zip(places, [path[0], *path], path, strict=False):
         changes[place.cell].append((place.x, clef))
+        others = tuple(sorted(place.beliefs, key=lambda own: -place.beliefs[own]))
         if place.opens and not place.hinted:
-            doubts.append(Doubt(place.cell, "clef", clef, before, place.beliefs.get(clef, 0)))
+            doubts.append(Doubt(place.cell, "clef", clef, before, place.beliefs.get(clef, 0), others=others))
+        elif place.beliefs and (clef != before or clef not in place.beliefs):
+            belief = place.beliefs.get(clef, 1 - sum(place.beliefs.values()))
+            doubts.append(Doubt(place.cell, "clef", clef, clef, belief, x=place.x, others=(before, *others)))
     current = path[0]
     for cell in (cell for row in rows for cell in row):
         cell.clefs = [(-math.inf, current)]
@@ -84,10 +93,11 @@ def _places(row: list[Cell], rules: Rules, hinted: Mapping[Cell, Clef]) -> Itera
         if cell in hinted and cell is not row[0]:
             yield _Place(cell, -math.inf, {}, hinted=hinted[cell])
         found = [*cell.signs, *(system.courtesy[staff] if cell is row[-1] else [])]
-        for node in sorted(
-            (clef for signs in found for clef in signs.clefs if not clef.opens), key=lambda clef: clef.x
-        ):
-            yield _Place(cell, node.x, _beliefs(node, rules))
+        within = [_Place(cell, x, {}, hinted=clef) for x, clef in cell.told_clefs]
+        for node in (clef for signs in found for clef in signs.clefs if not clef.opens):
+            if not any(abs(node.x - x) < _SAME_CLEF for x, _ in cell.told_clefs):
+                within.append(_Place(cell, node.x, _beliefs(node, rules)))
+        yield from sorted(within, key=lambda place: place.x)
 
 
 def _fit(place: _Place, clef: Clef, rules: Rules) -> float:

@@ -16,3 +16,5 @@ class Doubt:
     before: Clef | Key  # what was in force, unless a sign announced the change
     belief: float  # that the print shows `value`
     unknown: float = 0.0  # that it holds a sign which the grammar does not know
+    x: float | None = None  # where it stands, if not at the start of the bar
+    others: tuple[Clef | Key, ...] = ()  # what else the print may show

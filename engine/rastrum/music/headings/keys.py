@@ -128,7 +128,8 @@ def assign_keys(
         cell.key = current
         if cell in signatures and cell not in hinted:
             belief, unknown = math.exp(-signatures[cell].misfit(current)), signatures[cell].unknown
-            doubts.append(Doubt(cell, "key", current, current if cell in announced else earlier, belief, unknown))
+            before = current if cell in announced else earlier
+            doubts.append(Doubt(cell, "key", current, before, belief, unknown, others=(signatures[cell].best,)))
     return doubts
 
 

@@ -149,9 +149,10 @@ def _tuplets_go_on(cell: Cell, rules: Rules) -> bool:
 
 
 def _settle_together(cells: list[Cell], rules: Rules) -> bool:
-    """Where a hand's staff does not add up, try voices that pass from one staff of the part to the other."""
+    """Where a hand's staff adds up badly or not at all, try voices that pass from one staff of the part to the other."""
     length = cells[0].column.ticks if cells else 0
-    if len(cells) != 2 or not _is_shared(cells[0]) or all(cell.solution.fills(length) for cell in cells):
+    plain = (cell.solution.fills(length) and cell.solution.cost < rules.prices.hole for cell in cells)
+    if len(cells) != 2 or not _is_shared(cells[0]) or all(plain):
         return False
     items = sorted((item for cell in cells for item in cell.items), key=lambda item: (item.node.x, item.node.y))
     joint = Search(items, rules, Setting(length, any(cell.tuplets_about for cell in cells))).solve()

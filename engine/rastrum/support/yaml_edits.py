@@ -38,9 +38,51 @@ def appended(data: bytes, name: str, keys: list[str], value: str | list[str]) ->
         done = False
     if not done:
         raise TextFileError(name, 1, f"its layout leaves no place for '{'.'.join(keys)}'; write one entry a line")
-    mark = next(mark for mark in _MARKS if data.startswith(mark))
-    windows = "\r\n".encode(_MARKS[mark]) in data
+    return _encoded(text, data)
+
+
+def _encoded(text: str, like: bytes) -> bytes:
+    mark = next(mark for mark in _MARKS if like.startswith(mark))
+    windows = "\r\n".encode(_MARKS[mark]) in like
     return mark + (text.replace("\n", "\r\n") if windows else text).encode(_MARKS[mark])
+
+
+def _top(data: bytes, name: str, key: str) -> tuple[str, Any, Any]:
+    """The text of a file that holds a mapping, that mapping, and what stands under a key of it."""
+    text = decode(data, name).rstrip("\n") + "\n"
+    root = yaml.compose(
+        text.replace("\t", " "), getattr(yaml, "CSafeLoader", yaml.SafeLoader) if text.isascii() else yaml.SafeLoader
+    )
+    return text, root, next((child for own, child in root.value if own.value == key), None)
+
+
+def with_value(data: bytes, name: str, key: str, value: str) -> bytes:
+    """A key at the top, which is there, with another plain value."""
+    text, _, node = _top(data, name, key)
+    same = node.value == value
+    return data if same else _encoded(text[: node.start_mark.index] + value + text[node.end_mark.index :], data)
+
+
+def with_items(data: bytes, name: str, key: str, items: list[tuple[str, str]], remark: str) -> bytes:
+    """More items in a list at the top. Each is given as a line of YAML and as JSON, for a file that is written so."""
+    text, root, node = _top(data, name, key)
+    lines = [f"# {remark}"] * bool(remark) + [f"- {line}" for line, _ in items]
+    flowing = ", ".join(item[root.flow_style is True] for item in items)
+    if isinstance(node, yaml.SequenceNode) and node.flow_style:
+        text = _added(text, node, flowing)
+    elif isinstance(node, yaml.SequenceNode):
+        text = _added(text, node, f"\n{' ' * node.start_mark.column}".join(lines))
+    elif root.flow_style and node is None:
+        text = _added(text, root, f'"{key}": [{flowing}]')
+    elif root.flow_style:
+        text = f"{text[: node.start_mark.index]} [{flowing}]{text[node.end_mark.index :]}"
+    elif node is None:
+        text = _added(text, root, f"\n{' ' * root.start_mark.column}  ".join([f"{key}:", *lines]))
+    else:  # nothing stands under the key, or `null`
+        start, end, indent = node.start_mark.index, node.end_mark.index, f"\n{' ' * root.start_mark.column}  "
+        line_end = text.index("\n", end)
+        text = text[:start] + text[end:line_end] + indent + indent.join(lines) + text[line_end:]
+    return _encoded(text, data)
 
 
 def _edited(text: str, node: Any, keys: list[str], value: str | list[str]) -> str:

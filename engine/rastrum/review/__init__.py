@@ -1,0 +1,1 @@
+"""`rastrum review`: a local server that asks the questions, and keeps the answers in a hint file."""
