@@ -110,8 +110,8 @@ def test_any_value_gives_a_hint_that_prints_as_itself_or_a_located_fault(tmp_pat
     ("text", "message"),
     [
         ("", ":1: a hint file holds"),
-        ("parts: [Flute]", ":1: the line 'format: 1' is missing"),
-        ("\nformat: 2", ":2: format 2 is unknown"),
+        ("parts: [Flute]", ":1: the line 'format: 2' is missing"),
+        ("\nformat: 3", ":2: format 3 is unknown"),
         ("format: 1\nsings: []", ":2: the key 'sings' is not known; did you mean 'signs'?"),
         ("format: 1\nparts: Flute", ":2: 'parts' cannot be \"Flute\"; write a list"),
         ("format: 1\nparts:\n- Flute\n- Horn: F", ":4: a part cannot be"),

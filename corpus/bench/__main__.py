@@ -7,9 +7,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from corpus.bench import omr_ned, tables
+from corpus.bench import doubts, omr_ned, tables
 from corpus.bench.command import positive, run
-from corpus.bench.pieces import Piece, find_pieces, load_attempt
+from corpus.bench.pieces import Piece, find_pieces, load_attempt, load_record
 from corpus.bench.running import in_workers, load_cost, read_piece, variant_folder
 from corpus.bench.scoring import Scores, score
 from corpus.bench.variants import VARIANTS, dialect
@@ -17,6 +17,7 @@ from rastrum.authoring.truths.notation import read_measures
 from rastrum.batch.jobs import Failure
 from rastrum.batch.pool import cores
 from rastrum.grammar import load_grammar
+from rastrum.support.files import write_atomically
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -30,6 +31,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--no-read", action="store_true", help="score the outputs that are in OUT already")
     add("--ablate", action="store_true", help="also read with each idea off in turn; cost is then not measured")
     add("--off", action="append", choices=VARIANTS, help="as --ablate, for this idea only; may be repeated")
+    add("--review", action="store_true", help="also let a simulated reviewer answer the questions")
     add("--omr-ned", action="store_true", help="add OMR-NED, from musicdiff")
     add("--detail", choices=omr_ned.LEVELS, default=omr_ned.LEVELS[0], help="its level (default: %(default)s)")
     add("--limit", type=positive, default=omr_ned.TIME_LIMIT, help="its CPU-seconds a piece (default: %(default)s)")
@@ -49,6 +51,10 @@ def _bench(options: argparse.Namespace) -> int:
     print(tables.accuracy_table(scores, {piece: load_cost(piece, out) for piece in pieces}))
     for make in (tables.marks_table, tables.causes_table, tables.checks_table, tables.repairs_table):
         print(make(scores), flush=True)
+    print(doubts.curve_table(scores), doubts.calibration_table(scores), sep="\n")
+    write_atomically(out / "doubts.svg", doubts.chart(scores).encode())
+    if options.review:
+        print(tables.review_table({piece: load_record(piece.review(out), "keys") for piece in pieces}))
     if variants:
         changed = {name: _score(pieces, variant_folder(out, name), faults) for name in variants}
         print(tables.ablation_table(scores, changed), flush=True)
@@ -71,7 +77,7 @@ def _read(pieces: Sequence[Piece], options: argparse.Namespace, variants: Sequen
     for piece in pieces:
         read_measures(piece.truth)
     faults: list[str] = []
-    answers = in_workers(read_piece, pieces, options.jobs, grammar, options.out, variants)
+    answers = in_workers(read_piece, pieces, options.jobs, grammar, options.out, variants, options.review)
     for number, (piece, answer) in enumerate(answers, 1):
         print(f"{number}/{len(pieces)} {piece.name}", file=sys.stderr)
         faults += [f"{piece.name}: {answer.cause}"] if isinstance(answer, Failure) else answer
@@ -82,7 +88,7 @@ def _score(pieces: Sequence[Piece], out: Path, faults: list[str]) -> dict[Piece,
     scores = {}
     for piece in pieces:
         attempt = load_attempt(piece, out)
-        scores[piece] = score(attempt.pairing, attempt.findings)
+        scores[piece] = score(attempt.pairing, attempt.findings, attempt.doubts)
         faults += [attempt.fault] if attempt.fault else []
     return scores
 

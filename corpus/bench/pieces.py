@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,12 @@ class Piece:
     def report(self, out: Path) -> Path:
         return out / f"{self.name}.report.json"
 
+    def doubts(self, out: Path) -> Path:
+        return out / f"{self.name}.doubts.json"
+
+    def review(self, out: Path) -> Path:
+        return out / f"{self.name}.review.json"
+
     def cost(self, out: Path) -> Path:
         return out / f"{self.name}.cost.json"
 
@@ -46,6 +52,7 @@ class Attempt:
     findings: list[dict[str, Any]]
     pages: list[dict[str, Any]]
     fault: str | None = None
+    doubts: list[list[Any]] = field(default_factory=list)  # of every bar: part, staff, measure and doubt
 
 
 def find_pieces(folder: Path, only: str = "") -> list[Piece]:
@@ -67,9 +74,10 @@ def load_attempt(piece: Piece, out: Path) -> Attempt:
             raise InputError(f"{piece.output(out)}: there is no such output, so all its notes count as missed")
         output = read_measures(piece.output(out))
         report = load_record(piece.report(out), "findings", "pages") or {"findings": [], "pages": []}
+        doubts = load_record(piece.doubts(out), "bars") or {"bars": []}
     except InputError as error:
         return Attempt(pair_up(truth, output), [], [], str(error))
-    return Attempt(pair_up(truth, output), report["findings"], report["pages"])
+    return Attempt(pair_up(truth, output), report["findings"], report["pages"], doubts=doubts["bars"])
 
 
 def load_record(path: Path, *keys: str) -> dict[str, Any] | None:

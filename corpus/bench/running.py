@@ -17,6 +17,7 @@ from typing import Any
 from corpus.bench.pieces import Piece, load_record
 from corpus.bench.variants import VARIANTS, dialect
 from rastrum.api import TIME_LIMIT, Result
+from rastrum.authoring.truths.notation import read_measures
 from rastrum.batch.finish import page_errors
 from rastrum.batch.inputs import Book, find_books
 from rastrum.batch.jobs import Failure, Packer
@@ -60,12 +61,13 @@ def in_workers(
             yield piece, pool.result(future)
 
 
-def read_piece(piece: Piece, grammar: Grammar, out: Path, variants: Sequence[str]) -> list[str]:
+def read_piece(piece: Piece, grammar: Grammar, out: Path, variants: Sequence[str], reviewed: bool = False) -> list[str]:
     """Write the piece's files, and each variant's in its own folder. Returns what went wrong."""
-    from corpus.bench.sharing import shared_primitives  # only a worker needs the primitives
+    from corpus.bench.reviewer import review  # only a worker needs the engine
+    from corpus.bench.sharing import shared_primitives
 
     for folder in (out, *(variant_folder(out, name) for name in variants)):
-        for stale in (piece.output(folder), piece.report(folder), piece.cost(folder)):
+        for stale in (piece.output(folder), piece.report(folder), piece.cost(folder), piece.review(folder)):
             with writing(stale):
                 stale.unlink(missing_ok=True)
     (book,) = find_books([piece.pages], join=True, wanted=None)
@@ -75,10 +77,14 @@ def read_piece(piece: Piece, grammar: Grammar, out: Path, variants: Sequence[str
     started = time.process_time() if next(_pieces_begun) else 0.0
     with shared_primitives() if variants else nullcontext():
         readings = _read_pages(book, grammar)
-        write_outputs(piece, readings, grammar, out).write(out / f"{piece.name}.report.html")
+        result = write_outputs(piece, readings, grammar, out)
+        result.write(out / f"{piece.name}.report.html")
         cost = Cost(len(readings), time.process_time() - started, _peak_megabytes())
         if not variants:  # what is kept for them would count as the reader's time and memory
             write_atomically(piece.cost(out), json.dumps({"format": 1, **vars(cost)}).encode())
+        if reviewed and result._joined.score.parts:
+            done = review(result, read_measures(piece.truth))
+            write_atomically(piece.review(out), json.dumps({"format": 1, **vars(done)}).encode())
         faults = page_errors(book, readings)
         for name in variants:
             try:
@@ -92,10 +98,11 @@ def read_piece(piece: Piece, grammar: Grammar, out: Path, variants: Sequence[str
 
 
 def write_outputs(piece: Piece, readings: list[PageReading], grammar: Grammar, out: Path) -> Result:
-    from rastrum.music.join import join
-
-    joined = join(readings, grammar)
-    result = Result(piece.name, joined, readings)
+    result = Result._of(piece.name, readings, grammar, None)
+    joined, joiner = result._joined, result._current()
+    cells = [cell for column in joiner.draft.columns for cell in column.cells]
+    bars = [(f"P{c.homes[0][0] + 1}", c.homes[0][1], c.column.position + 1, joiner.hearing.doubt(c)[0]) for c in cells]
+    write_atomically(piece.doubts(out), json.dumps({"format": 1, "bars": bars}).encode())
     result.write(piece.report(out))
     if joined.score.parts:
         result.write(piece.output(out))

@@ -60,21 +60,26 @@ class Scores:
     doubt: Tally = field(default_factory=Tally)  # the doubt that those findings state
     alone: Tally = field(default_factory=Tally)  # as `wrong`, where no other check has an open finding
     repaired: Tally = field(default_factory=Tally)  # of those with a repaired finding, the right ones
+    bars: list[tuple[float, bool]] = field(default_factory=list)  # each one's doubt, and whether it is wrong
 
 
-def score(pairing: Pairing, findings: Sequence[Mapping[str, Any]]) -> Scores:
+def score(pairing: Pairing, findings: Sequence[Mapping[str, Any]], doubts: Sequence[Sequence[Any]] = ()) -> Scores:
     """`findings` are as in a report's JSON. Those about a whole page flag no bar."""
     scores = Scores(causes=count_causes(pairing.pairs))
     opened, repaired = (_by_bar(pairing, findings, status) for status in ("open", "repaired"))
     wrong = _count_figures(scores.figures, pairing, opened)
-    for bar, doubts in opened.items():
-        for check, doubt in doubts.items():
+    known = {(pairing.true_staff((part, staff)), measure - 1): doubt for part, staff, measure, doubt in doubts}
+    for pair in pairing.pairs:
+        own = [(staff, true.notes != read.notes) for staff, true, read in pair.bars() if true.notes or read.notes]
+        scores.bars += [(known.get((staff, pair.position), 0), is_wrong) for staff, is_wrong in own]
+    for bar, stated in opened.items():
+        for check, doubt in stated.items():
             scores.wrong.count(check, bar in wrong)
             scores.doubt.count(check, doubt)
-            if len(doubts) == 1:
+            if len(stated) == 1:
                 scores.alone.count(check, bar in wrong)
-    for bar, doubts in repaired.items():
-        for check in doubts:
+    for bar, stated in repaired.items():
+        for check in stated:
             scores.repaired.count(check, bar not in wrong)
     return scores
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from statistics import median
+from typing import Any
 
 from corpus.bench.causes import CAUSES
 from corpus.bench.omr_ned import Distance
@@ -93,6 +95,19 @@ def repairs_table(scores: Scored) -> str:
     return table("Repaired findings, and how often their bar is right", ["pieces", "findings", "right %"], rows)
 
 
+def review_table(reviews: Mapping[Piece, Mapping[str, Any] | None]) -> str:
+    rows: list[list[Cell]] = []
+    for name, pieces in _rows(reviews).items():
+        known = [own for piece in pieces if (own := reviews[piece])]
+        pages = max(sum(own["pages"] for own in known), 1)
+        a_page = [sum(own[key] for own in known) / pages for key in ("questions", "keys", "edits")]
+        times = [[seconds for own in known for seconds in own[key]] for key in ("bar_seconds", "wider_seconds")]
+        wrong = [sum(own[key] for own in known) for key in ("wrong_before", "wrong_after")]
+        rows.append([name, *a_page, *wrong, *(f"{median(own):.2f}" if own else None for own in times)])
+    heads = ["piece", "questions", "keys", "edits", "wrong bars", "left", "s after a bar", "s after others"]
+    return table("A simulated reviewer: work for each page, wrong bars, and the median wait", heads, rows)
+
+
 def ablation_table(whole: Scored, variants: Mapping[str, Scored]) -> str:
     groups, base = pools(whole), _figures(whole, whole).percent("notes") or 0
     rows: list[list[Cell]] = []
@@ -100,9 +115,13 @@ def ablation_table(whole: Scored, variants: Mapping[str, Scored]) -> str:
         figures = _figures(scores, whole)
         change = f"{(figures.percent('notes') or 0) - base:+.2f}"
         notes = [_figures(scores, pieces).percent("notes") for pieces in groups.values()]
-        rows.append([name, *notes, change, figures.percent("bars")])
+        rows.append([name, *notes, change, *map(figures.percent, ("bars", "caught", "alarms"))])
     legend = "".join(f"- {name}: {VARIANTS[name].meaning}\n" for name in variants)
-    return table("`notes` with one thing off", ["off", *groups, "change", "bars"], rows) + "\n" + legend
+    return (
+        table("`notes` with one thing off", ["off", *groups, "change", "bars", "caught", "alarms"], rows)
+        + "\n"
+        + legend
+    )
 
 
 def omr_ned_table(distances: Mapping[Piece, Distance | str], method: str) -> str:

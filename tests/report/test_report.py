@@ -75,7 +75,7 @@ def report(joined):
 
 def test_json_is_ranked_and_always_has_every_key(joined):
     data = json.loads(json_report(joined).encode())
-    keys = "check status page system part staff measure box message proposals doubt cause hint before after"
+    keys = "check status page system part staff measure box message proposals doubt cause hint before after choices"
     assert all(list(entry) == keys.split() for entry in data["findings"])
     assert [entry["doubt"] for entry in data["findings"][:2]] == [0.9, 0.5]
     assert [(entry["status"], entry["box"]) for entry in data["findings"][-2:]] == [

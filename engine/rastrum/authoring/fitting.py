@@ -8,6 +8,7 @@ which is fitted too and then dropped.
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -97,22 +98,19 @@ def _scans(path: Path) -> list[tuple[Path, Path]]:
     return list(dict(pairs).items())
 
 
-def fit(examples: Sequence[Example], known: Weights) -> dict[str, Weight]:
+def fit(examples: Sequence[Example], known: Weights) -> Weights:
     """The likeliest weights, drawn towards the `known` ones. A check that seldom spoke keeps what it had."""
     if len(examples) < FEWEST_BARS:
         raise UsageError(f"only {len(examples)} bars could be compared with their truths; a fit needs {FEWEST_BARS}")
-    checks = sorted({check for example in examples for check in example.stated})
+    heard = Counter(check for example in examples for check in example.stated)
+    checks = sorted(heard)
     pieces = np.unique([example.piece for example in examples], return_inverse=True)[1]
-    rows = [
-        (n, checks.index(c), hazard(d))
-        for n, own in enumerate(examples)
-        for c in own.stated
-        for d in own.stated[c]
-        if d
+    verdicts = [
+        (n, check, doubt) for n, own in enumerate(examples) for check in own.stated for doubt in own.stated[check]
     ]
-    table, wrong = np.array(rows).reshape(-1, 3), np.array([example.wrong for example in examples])
+    table = np.array([(n, checks.index(check), hazard(doubt)) for n, check, doubt in verdicts if doubt]).reshape(-1, 3)
     bars, kinds, logs = table[:, 0].astype(int), table[:, 1].astype(int), np.log(table[:, 2])
-    sizes = len(checks), len(checks), pieces.max() + 1
+    wrong, sizes = np.array([example.wrong for example in examples]), (len(checks), len(checks), pieces.max() + 1)
     before = np.array([known.checks.get(check, Weight()) for check in checks], float).reshape(-1, 2)
     centre = np.log([*np.maximum(before.T.ravel(), 1e-4), *[_TRUTH_FAULTS] * sizes[2]])
     spread = np.repeat(_SPREADS, sizes)
@@ -128,26 +126,25 @@ def fit(examples: Sequence[Example], known: Weights) -> dict[str, Weight]:
         return float(np.where(wrong, -np.log(-np.expm1(-total)), total).sum() + strayed @ strayed / 2), gradient
 
     bounds = [(-9, 6)] * sizes[0] + [(-2, 2)] * sizes[1] + [(-12, 2)] * sizes[2]
-    found = np.exp(minimize(misfit, centre, jac=True, method="L-BFGS-B", bounds=bounds).x)
-    heard = [sum(check in example.stated for example in examples) >= _FEWEST_VERDICTS for check in checks]
+    found = np.exp(minimize(misfit, centre, jac=True, method="L-BFGS-B", bounds=bounds).x).tolist()
     fitted = {
-        check: Weight(*(float(f"{found[n + k]:.3g}") for k in (0, len(checks))))
-        for n, check in enumerate(checks)
-        if heard[n]
+        check: Weight(weight, power)
+        for check, weight, power in zip(checks, found, found[len(checks) :], strict=False)
+        if heard[check] >= _FEWEST_VERDICTS and check not in known.unfitted
     }
-    return dict(sorted((dict(known.checks) | fitted).items()))
+    return Weights(dict(known.checks) | fitted, known.unfitted)
 
 
-def weights_file(weights: dict[str, Weight], examples: Sequence[Example]) -> str:
+def weights_file(weights: Weights, examples: Sequence[Example]) -> str:
     pieces, wrong = len({example.piece for example in examples}), sum(example.wrong for example in examples)
     lines = [
         "# Written by `rastrum grammar fit`. Each check's doubts are scaled by its weight, and bent by its power.",
         "format: 1",
         "fitted_on: " + json.dumps(f"{len(examples)} bars of {pieces} pieces, {wrong} of them wrong"),
-        "checks:" if weights else "checks: {}",
-        *(
-            f"  {check}: {{weight: {own.weight:.6f}".rstrip("0").rstrip(".") + f", power: {own.power:g}}}"
-            for check, own in weights.items()
-        ),
+        f"unfitted: [{', '.join(sorted(weights.unfitted))}]",
+        "checks:" if weights.checks else "checks: {}",
+    ]
+    lines += [
+        f"  {name}: {{weight: {w:.3g}, power: {power:.3g}}}" for name, (w, power) in sorted(weights.checks.items())
     ]
     return "\n".join(lines) + "\n"

@@ -37,6 +37,7 @@ def any_of(doubts: Iterable[float]) -> float:
 @dataclass(frozen=True)
 class Weights:
     checks: Mapping[str, Weight]
+    unfitted: frozenset[str] = frozenset()  # they speak of what the notes of a truth cannot show
 
     def doubt(self, check: str, stated: Sequence[float]) -> float:
         """From a check's verdicts on one bar. One that was never fitted is taken at the word of its strongest."""
@@ -49,6 +50,7 @@ class Weights:
 class _File(Struct, forbid_unknown_fields=True):
     format: Format
     fitted_on: Annotated[Any, wanted("text")]
+    unfitted: Annotated[list[str], wanted("a list of checks")]
     checks: Map
 
 
@@ -60,24 +62,27 @@ class _Weight(Struct, forbid_unknown_fields=True):
 def load_weights(folders: Sequence[Folder], authors: Mapping[str, str], faults: Faults) -> Weights:
     """`authors` has the grammar that last wrote each check. Weights from before that were fitted to another check."""
     weights: dict[str, Weight] = {}
+    unfitted: frozenset[str] = frozenset()
     for folder in folders:
         weights = {check: weight for check, weight in weights.items() if authors[check] != folder.name}
         if (table := load_table(folder, FILE, faults)) is not None:
-            weights |= _weights(table, f"{folder.name}/{folder.spelling(FILE)}", authors, folder is folders[-1], faults)
-    return Weights(weights)
+            own = _weights(table, f"{folder.name}/{folder.spelling(FILE)}", authors, folder is folders[-1], faults)
+            weights, unfitted = weights | dict(own.checks), own.unfitted if "unfitted" in table else unfitted
+    return Weights({check: weight for check, weight in weights.items() if check not in unfitted}, unfitted)
 
 
-def _weights(table: dict[str, Any], file: str, known: Collection[str], own: bool, faults: Faults) -> dict[str, Weight]:
+def _weights(table: dict[str, Any], file: str, known: Collection[str], is_own: bool, faults: Faults) -> Weights:
     flaws: list[Flaw] = []
-    entries, weights = checked(table, _File, flaws).get("checks", {}), {}
+    fields, weights = checked(table, _File, flaws), {}
+    entries, unfitted = fields.get("checks", {}), fields.get("unfitted", [])
     for check, entry in entries.items():
         if not isinstance(entry, dict):
             flaws.append(misfit(entries, check, "{weight: 1, power: 1}"))
         elif check in known:
             weights[check] = Weight(**checked(entry, _Weight, flaws))
-        elif own:
-            advice = meant(check, known) or "run 'rastrum grammar fit' again"
-            faults.warn(Place(file, line_of(entries, check)), f"there is no check '{check}'", advice)
+    for check in (check for check in (*entries, *unfitted) if is_own and check not in known):
+        line = line_of(entries, check) if check in entries else line_of(table, "unfitted")
+        faults.warn(Place(file, line), f"there is no check '{check}'", meant(check, known) or "leave it out")
     for flaw in flaws:
         faults.add(Place(file, flaw.line), flaw.message, flaw.suggestion)
-    return weights
+    return Weights(weights, frozenset(unfitted))
