@@ -94,7 +94,7 @@ class _Player:
             elif not index or (self.wild and not self.drum and rng.random() < 0.12):
                 self.clef = rng.choice(_CLEFS) if index else self.clef
                 head += f"<clef><sign>{self.clef[0]}</sign><line>{self.clef[1]}</line></clef>"
-            if self.wild and index and rng.random() < 0.02:
+            if self.wild and index and rng.random() < 0.04:
                 head += "<measure-style><multiple-rest>2</multiple-rest></measure-style>"
             body = (f"<attributes>{head}</attributes>" if head else "") + self._bar(time, key)
             bars.append(f'<measure number="{index + 1}">{_with_barlines(body, ending)}</measure>')

@@ -58,7 +58,7 @@ def _substitute(sheet: Sheet, rng: Random) -> None:
             sign.x -= 0.4 * (sign.name == "double_flat")
         elif name in ("rest_8th", "rest_quarter") and change:
             sign.name = f"rest_{rng.choice(RESTS[3:] + RESTS[3:6])}"
-        elif name in ("rest_whole", "head_whole") and rng.random() < wild / 4:
+        elif name in ("rest_whole", "head_whole") and rng.random() < wild / 2:
             _lengthen(sign, rng)
         elif name in ("clef_g", "clef_f") and change:
             _change_clef(sheet, sign, rng)

@@ -35,7 +35,7 @@ second_look:
   views: [[1.1, 2.5, 9], [0.94, 5.25, 9], [1.18, 7.75, 9]]
   strokes: [stem, beam, ledger]   # followed afresh; the others are taken from the first look
 
-text_rules: [lyric, words, titles]   # what --no-text leaves out
+text_rules: [lyric, words, titles, page_has_chords]   # what --no-text leaves out
 text_models: null            # a folder with a recognition model for another script
 
 # The lines that the Kalman detector follows, each in its layer of the network's output. With no network it follows
@@ -47,13 +47,15 @@ strokes:
            overlap: 0.5, steepest: 0.4, bend: 0.01, in_ink: {thinnest: 0.03, thickest: 0.3, gap: 0.1, overlap: 2, shortest: 1.5, steepest: 0.15}}
   stem: {layer: stem, level: 0.35, direction: vertical, thinnest: 0.1, thickest: 0.6, shortest: 1.1, gap: 0.6, overlap: 1,
          steepest: 0.5, bend: 0.02, in_ink: {thinnest: 0.03, thickest: 0.25, gap: 0.2, overlap: 3.5, shortest: 2.2}}
-  bar: {layer: bar, level: 0.4, direction: vertical, thinnest: 0.1, thickest: 1.2, shortest: 1.5, gap: 1, overlap: 3,
+  bar: {layer: bar, level: 0.4, may_be_dashed: true,
+        direction: vertical, thinnest: 0.1, thickest: 1.2, shortest: 1.5, gap: 1, overlap: 3,
         steepest: 0.3, bend: 0.01, in_ink: {thinnest: 0.03, thickest: 0.7, gap: 0.2, overlap: 0.6, shortest: 3.7,
                                             apart_from: [head]}}
   beam: {layer: beam, level: 0.45, direction: horizontal, thinnest: 0.15, thickest: 0.55, shortest: 0.6, gap: 0.3,
          overlap: 4, steepest: 1.2, bend: 0.02, in_ink: {thinnest: 0.36, thickest: 0.78, gap: 0.1, shortest: 0.9, steepest: 0.6,
                                                          fused: 0.75, without_signs: true}}
-  curve: {layer: curve, level: 0.35, direction: horizontal, thinnest: 0.1, thickest: 0.9, shortest: 0.8, gap: 1.2,
+  curve: {layer: curve, level: 0.35, may_be_dashed: true,
+          direction: horizontal, thinnest: 0.1, thickest: 0.9, shortest: 0.8, gap: 1.2,
           overlap: 3, steepest: 3, bend: 0.3, in_ink: {thinnest: 0.03, thickest: 0.35, gap: 0.2, overlap: 0.6, shortest: 2,
                                                       least_bow: 0.2, without_signs: true}}
   wedge: {layer: wedge, level: 0.4, direction: horizontal, thinnest: 0.1, thickest: 0.55, shortest: 1.5, gap: 1,

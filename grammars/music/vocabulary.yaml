@@ -8,6 +8,12 @@ signs:
   head_half: {kind: head, glyph: noteheadHalf, value: 2, mask: {width: 1.4, height: 0.95, tilt: 28, hollow: true}}
   head_whole: {kind: head, glyph: noteheadWhole, value: 4, mask: {width: 1.75, height: 1.1, hollow: true}}
   head_breve: {kind: head, glyph: noteheadDoubleWhole, value: 8}
+  head_cross: {kind: head, glyph: noteheadXBlack, value: 1, musicxml: x}
+  head_circled_cross: {kind: head, glyph: noteheadCircleX, value: 1, musicxml: circle-x}
+  head_diamond: {kind: head, glyph: noteheadDiamondBlack, value: 1, musicxml: diamond}
+  head_open_diamond: {kind: head, glyph: noteheadDiamondHalf, value: 2, musicxml: diamond}
+  head_slash: {kind: head, glyph: noteheadSlashHorizontalEnds, value: 1, musicxml: slash}
+  head_open_slash: {kind: head, glyph: noteheadSlashWhiteHalf, value: 2, musicxml: slash}
 
   # What stands at a stem's tip. Each tail halves the value.
   tip_bare: {kind: bare_tip, tails: 0}
@@ -45,8 +51,8 @@ signs:
   bar_repeat: {kind: bar_repeat, glyph: repeat1Bar}
 
   # Clefs; `lines` says how usual each line is, from the bottom one
-  clef_g: {kind: clef, glyph: gClef, musicxml: G, lines: [0.002, 1, 0.0001, 0, 0]}
-  clef_f: {kind: clef, glyph: fClef, musicxml: F, lines: [0, 0, 0.003, 1, 0.001]}
+  clef_g: {kind: clef, glyph: gClef, musicxml: G, lines: [0.03, 1, 0.0001, 0, 0]}
+  clef_f: {kind: clef, glyph: fClef, musicxml: F, lines: [0, 0, 0.03, 1, 0.001]}
   clef_c: {kind: clef, glyph: cClef, musicxml: C, lines: [0.3, 0.05, 1, 0.7, 0.005]}
   clef_percussion: {kind: clef, glyph: unpitchedPercussionClef1, musicxml: percussion, lines: [0, 0, 1, 0, 0]}
 
@@ -117,6 +123,12 @@ signs:
   words: {kind: writing, musicxml: words}
   rehearsal: {kind: writing, musicxml: rehearsal}
   ottava: {kind: ottava}
+  two_octaves: {kind: ottava, glyph: quindicesima}
+  beat_half: {kind: beat, glyph: metNoteHalfUp, value: 2}
+  beat_quarter: {kind: beat, glyph: metNoteQuarterUp, value: 1}
+  beat_eighth: {kind: beat, glyph: metNote8thUp, value: 0.5}
+  fret_frame: {kind: fret_frame, glyph: fretboard6String}
+  tab_clef: {kind: tab_clef, glyph: 6stringTabClef}
 
   # Spans, which rules name; `attributes` go on the first end, and `octaves` moves the notes between the ends
   slur: {kind: span, musicxml: slur}
@@ -124,6 +136,9 @@ signs:
   diminuendo: {kind: span, musicxml: wedge, attributes: {type: diminuendo}}
   octave_up: {kind: span, musicxml: octave-shift, attributes: {type: down, size: 8}, octaves: 1}
   octave_down: {kind: span, musicxml: octave-shift, attributes: {type: up, size: 8}, octaves: -1}
+  two_octaves_up: {kind: span, musicxml: octave-shift, attributes: {type: down, size: 15}, octaves: 2}
+  two_octaves_down: {kind: span, musicxml: octave-shift, attributes: {type: up, size: 15}, octaves: -2}
+  glissando: {kind: span, musicxml: slide}
 
   # Others
   hyphen: {kind: hyphen}

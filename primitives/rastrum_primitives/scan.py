@@ -52,11 +52,11 @@ class _Frame(NamedTuple):
     height: int
 
 
-def prepare(grey: NDArray[np.uint8], unit: str | float = "ruling", turns: int = 0) -> Scan | None:
+def prepare(grey: NDArray[np.uint8], unit: str | float = "ruling", turns: int = 0, scale: float = 1) -> Scan | None:
     """Flatten, level, crop and scale a page. None if it is blank, or has no ruling where that is the unit.
 
-    The unit is the distance between evenly spaced ruled lines, or a fraction of the page's longer side. Ruled
-    lines come out level even if the page lay on its side; `turns=2` turns it upside down.
+    The unit is the distance between evenly spaced ruled lines, or a fraction of the page's longer side, times
+    `scale`. Ruled lines come out level even if the page lay on its side; `turns=2` turns it upside down.
     """
     ink = flatten(grey)
     if ink is None:
@@ -75,6 +75,7 @@ def prepare(grey: NDArray[np.uint8], unit: str | float = "ruling", turns: int = 
         ink, warp = rectify(ink, warp)
         points, inked = (project(np.linalg.inv(warp), places) for places in (points, inked))
         to_input, ruling = to_input @ warp, find_ruling(ink) or ruling
+    ruling = Ruling(ruling.space * scale, ruling.line, ruling.shade, ruling.points)
     leaves = _leaves([0, ink.shape[1]] if gutter is None else [0, gutter, ink.shape[1]], points, inked, ruling.space)
     return _scan(_lay_out(ink, leaves), ruling, to_input, [frame for _, _, frame in leaves]) if leaves else None
 

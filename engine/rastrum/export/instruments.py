@@ -34,15 +34,19 @@ class Sounds:
         if any(held.drum for held in self.played) and not _is_drum_set(part, self.played):
             losses["a drum's sound is left out of a part with other notes, as MuseScore would move those"] += 1
             self.played = [replace(held, drum=None) for held in self.played]
+        notes = [note for measure in part.measures for event in measure.events for note in event.notes]
+        kit = sorted({note.drum for note in notes if note.drum}) if all(note.drum for note in notes) else []
         self._sounds: dict[tuple[int | None, int | None], tuple[str, InstrumentChange]] = {}
-        for held in self.played:
+        for held in [InstrumentChange(name, None, (0, 0), key) for name, key in kit] or self.played:
             self._sounds.setdefault((held.program, held.drum), (f"{part.id}-I{len(self._sounds) + 1}", held))
-        self._on_notes = len(self._sounds) > 1 or any(held.drum for held in self.played)
+        self._is_kit = bool(kit)
+        self._on_notes = len(self._sounds) > 1 or any(drum for _, drum in self._sounds)
 
-    def id_at(self, index: int) -> str | None:
-        """What the notes of that measure name as their instrument, if they need to."""
+    def id_at(self, index: int, note: Note) -> str | None:
+        """What a note of that measure names as its instrument, if it needs to."""
         held = self.played[index]
-        return self._sounds[held.program, held.drum][0] if self._on_notes else None
+        sound = (None, note.drum[1]) if self._is_kit and note.drum else (held.program, held.drum)
+        return self._sounds[sound][0] if self._on_notes else None
 
     def declare(self, score_part: Element) -> None:
         sounds = [(name, held) for name, held in self._sounds.values() if self._on_notes or held.program]

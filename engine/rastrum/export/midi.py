@@ -93,7 +93,7 @@ def _tones(part: Part, timeline: list[tuple[int, Fraction]], losses: Counter[str
 def _sounding(note: Note, instrument: InstrumentChange) -> tuple[int, Sound]:
     """The key that a note strikes, and its sound."""
     if note.unpitched or instrument.drum:
-        return instrument.drum or SNARE_DRUM, None
+        return note.drum[1] if note.drum else instrument.drum or SNARE_DRUM, None
     pitch = note.pitch.midi + instrument.transposition[1]
     key, bend = round(pitch), round((pitch - round(pitch)) * BEND_PER_SEMITONE)
     if abs(bend) == BEND_PER_SEMITONE // 2:  # all quarter tones bend one way, and so share a channel
@@ -213,5 +213,5 @@ def _count_losses(score: Score, losses: Counter[str]) -> None:
     if names:
         losses[f"not played: {', '.join(sorted(names))}"] += 1
     unnamed = (m for p in score.parts for m, held in zip(p.measures, instruments_of(p), strict=True) if not held.drum)
-    if any(note.unpitched for measure in unnamed for event in measure.events for note in event.notes):
+    if any(note.unpitched and not note.drum for measure in unnamed for event in measure.events for note in event.notes):
         losses["the unpitched notes of an unknown instrument sound as a snare drum"] += 1

@@ -39,7 +39,7 @@ class NoteWriter:
             elif colour:
                 element.set("color", colour)
             self._sound(element, slot, note, in_chord=index > 0)
-            if note and (instrument := self.sounds.id_at(place.bar)):
+            if note and (instrument := self.sounds.id_at(place.bar, note)):
                 add(element, "instrument", None, {"id": instrument})
             add(element, "voice", place.voice)
             self._shape(element, slot, note, colour)
@@ -118,6 +118,8 @@ def _add_lyrics(element: Element, lyrics: list[Lyric]) -> None:
         syllable = add(element, "lyric", None, {"number": lyric.verse})
         add(syllable, "syllabic", lyric.syllabic)
         add(syllable, "text", lyric.text)
+        if lyric.extended:
+            add(syllable, "extend")
 
 
 def _add_tied(element: Element, note: Note | None) -> None:

@@ -112,6 +112,7 @@ class Stroke(InInk, kw_only=True):
     direction: Annotated[Literal["horizontal", "vertical"], wanted("horizontal or vertical")]
     layer: Name
     level: Annotated[float, number(0.01, 0.99)] = 0.5
+    may_be_dashed: Truth = False
     in_ink: InInk  # it takes its defaults from the stroke
 
 

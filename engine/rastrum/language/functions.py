@@ -108,6 +108,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "digits": lambda text: "".join(filter(_is_number, text)),
     "text_before": lambda text, part: str.partition(text, part)[0],
     "text_after": lambda text, part: str.partition(text, part)[2],
+    "replaced": lambda text, part, other: joined(str.split(text, part), other),
     "number": lambda text: int(text) if _is_number(text) else None,
     "numbers_in": lambda text: [int(run) for run in re.findall("[0-9]{1,9}", text)],
     "likes_of": _likes_of,

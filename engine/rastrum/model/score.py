@@ -101,6 +101,7 @@ class Lyric:
     text: str
     verse: int = 1
     syllabic: str = "single"
+    extended: bool = False  # a line draws it out
 
 
 @dataclass
@@ -113,6 +114,7 @@ class Note:
     tie_start: bool = False
     tie_stop: bool = False
     marks: list[Mark] = field(default_factory=list)  # those of this note alone; the chord's are the event's
+    drum: tuple[str, int] | None = None  # what an unpitched note strikes in a kit: its name, and General MIDI's key
 
 
 @dataclass

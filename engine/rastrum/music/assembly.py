@@ -8,8 +8,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rastrum.model.score import Bar, Clef, ClefChange, Key, Measure, Part, Score
+from rastrum.music.headings.clefs import height_of
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, Column, Home
+
+_DRUMS = Clef("percussion", 3)
 
 
 def build_score(columns: Sequence[Column], parts: list[Part], rules: Rules) -> Score:
@@ -26,7 +29,19 @@ def build_score(columns: Sequence[Column], parts: list[Part], rules: Rules) -> S
                 if home not in filled:
                     _add_signs(cell, home, parts[home[0]].measures, clefs, keys)
                 filled.add(home)
+    for part in (part for part in parts if part.lines > 1 and not part.drum):
+        _add_drums(part, rules)
     return score
+
+
+def _add_drums(part: Part, rules: Rules) -> None:
+    """A part with no drum of its own plays a kit."""
+    for measure in part.measures:
+        for index, event in enumerate(measure.events):
+            if any(note.unpitched for note in event.notes):
+                drums = [rules.drum_of(height_of(note.pitch, _DRUMS), note.head or "") for note in event.notes]
+                notes = [replace(note, drum=(own.name, own.key)) for note, own in zip(event.notes, drums, strict=True)]
+                measure.events[index] = replace(event, notes=notes)
 
 
 def _bars(columns: Sequence[Column], rules: Rules) -> list[Bar]:

@@ -141,6 +141,7 @@ class Metre(Record):
     beats: int
     beat_type: int
     symbol: str | None = None
+    groups: Sequence[int] = ()
 
 
 class MultiRest(Record):
@@ -212,6 +213,7 @@ class Mark(Record):
     text: object = None
     content: Sequence[Element] = ()
     note: int | None = None
+    about: object = None
 
 
 class Direction(Record):
@@ -260,6 +262,7 @@ class Lyric(Record):
     hyphens: list[float]
     syllables: int
     otherwise: list[Direction]
+    extenders: Sequence[float] = ()
 
 
 class SungWord(Record):

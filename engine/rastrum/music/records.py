@@ -59,6 +59,13 @@ class Written(Record):
     y: float
 
 
+class Drum(Record):
+    name: str
+    key: int
+    height: int
+    head: str
+
+
 class Respelling(Record):
     height: int
     accidental: str | None

@@ -20,6 +20,7 @@ from rastrum.music.nodes import (
     Ink,
     KeySign,
     Label,
+    Mark,
     Metre,
     Rest,
     Staff,
@@ -69,6 +70,7 @@ class Definitions:
     is_tie: Callable[[Written, Written], bool]
     tied_alter: Callable[[Written, Written], float]
     tied_along: Callable[[Written, Written], bool]
+    drum_of: Callable[[int, str], records.Drum]
     fewest_doubled: int
 
     false_bar_line: Callable[[BarLine, int, int, int], bool]
@@ -84,6 +86,7 @@ class Definitions:
     may_be_short: Callable[[BarLine | None, BarLine, BarLine, bool], bool]
     may_break_off: Callable[[BarLine], bool]
     is_short_bar: Callable[[Fraction, Fraction, int, int, int, bool], bool]
+    is_unmeasured: Callable[[Fraction, Fraction, list[str]], bool]
     is_counted: Callable[[bool, bool, bool], bool]
     opens_piece: Callable[[BarLine, bool, bool], bool]
     opens_movement: Callable[[BarLine, str | None, float, bool], bool]
@@ -116,9 +119,11 @@ class Definitions:
     grace_leads_to: Callable[[list[Event]], Chord]
     is_slashed: Callable[[Event], bool]
     are_cues: Callable[[list[Event], Staff], bool]
+    is_cue_voice: Callable[[list[Event], list[Event]], bool]
     beams_of: Callable[[list[Beamed]], list[list[str]]]
     tremolo_strokes: Callable[[list[Beamed]], int | None]
 
+    mark_at_pitch: Callable[[Mark, float], Mark]
     mark_reaches: records.MarkReaches
     sings: Callable[[int, int], bool]
     spelling: records.Spelling

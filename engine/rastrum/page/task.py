@@ -21,6 +21,7 @@ from rastrum_primitives.pages import PageError, load_sheet
 
 if TYPE_CHECKING:
     from rastrum.grammar import Grammar
+    from rastrum.page.recognition import Recognition
     from rastrum_primitives.scan import Scan
 
 PICTURE_UNIT = 9  # pixels a unit in the report's picture
@@ -79,13 +80,21 @@ def _read(task: PageTask, deadline: float) -> PageReading:
     sheet = load_sheet(task.source, task.number)
     grey = sheet.grey
     height, width = grey.shape
+
+    def attempt(turns: int, scale: float | None) -> tuple[Scan | None, Recognition | None]:
+        if not (scan := prepare(grey, task.grammar.settings["unit"], turns, scale or 1)):
+            return None, None
+        scan.take_letters(sheet.letters if task.text else ())
+        how = {"text": task.text, "quick": task.quick, "may_rescale": not scale}
+        return scan, recognise(scan, task.grammar, **how, deadline=deadline)
+
     best, best_rank = PageReading(task.page, "no music", width, height), -1.0
     for turns in (0, 2):
-        scan = prepare(grey, task.grammar.settings["unit"], turns)
-        if scan is None:
+        scan, found = attempt(turns, None)
+        if found and found.scale != 1:
+            scan, found = attempt(turns, found.scale)
+        if scan is None or found is None:
             break
-        scan.take_letters(sheet.letters if task.text else ())
-        found = recognise(scan, task.grammar, text=task.text, quick=task.quick, deadline=deadline)
         if found.tree is not None and found.upright > best_rank:
             best, best_rank = _placed(task.page, grey, scan), found.upright
             best.tree, best.troubles = found.tree, list(found.troubles)

@@ -48,7 +48,7 @@ def waking(body: Matcher, erased: frozenset[str]) -> Matcher:
         wake(search, [entry for entry in found[0].entries if isinstance(entry, Goal)])
         entries = search.trail[mark:]
         search.undo(mark)
-        return [replace(found[0], value=_resolved(found[0].value, set()), entries=entries)]
+        return [replace(found[0], value=_resolved(found[0].value, {id(given) for given in frame}), entries=entries)]
 
     def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
         steps, search.steps = search.steps, search.limits.steps

@@ -33,6 +33,7 @@ class Segment(Element):
         self.x0, self.y0, self.x1, self.y1 = xs[0], ys[0], xs[-1], ys[-1]
         self.length = along[-1] - along[0]
         self.slope = (across[-1] - across[0]) / self.length
+        self.inked, self.breaks = 1.0, 0  # the share of its length that has ink, and the gaps in that
         self.bow = self.at((along[0] + along[-1]) / 2) - (across[0] + across[-1]) / 2
 
     def at(self, along: float) -> float:

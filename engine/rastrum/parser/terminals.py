@@ -13,7 +13,7 @@ from rastrum.parser.search import BudgetError, Matcher, Outcome, RuleError, Sear
 _NEARNESS = 0.1  # the most that distance from a zone's aim can cost; it only settles ties
 _BOX = ("x", "y", "left", "top", "right", "bottom", "width", "height")
 MEASURES: dict[str, tuple[str, ...]] = {
-    "segment": (*_BOX, "length", "thickness", "slope", "bow", "x0", "y0", "x1", "y1"),
+    "segment": (*_BOX, "length", "thickness", "slope", "bow", "inked", "breaks", "x0", "y0", "x1", "y1"),
     "symbol": (*_BOX, "belief"),  # and the network's traits, and the numbers in the vocabulary
     "component": (*_BOX, "area", "explained"),
     "text": (*_BOX, "belief"),

@@ -25,6 +25,11 @@ def pitch_at(height: int, clef: Clef) -> Pitch:
     return Pitch(STEPS[step], min(max(octave, 0), 9))
 
 
+def height_of(pitch: Pitch, clef: Clef) -> int:
+    middle = pitch_at(0, clef)
+    return 7 * (pitch.octave - middle.octave) + STEPS.index(pitch.step) - STEPS.index(middle.step)
+
+
 class _Place(NamedTuple):
     """Where the clef may change."""
 

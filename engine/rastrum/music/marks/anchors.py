@@ -85,7 +85,8 @@ class Anchors:
         if isinstance(node, nodes.Direction):
             self.at(node.staff, node.x).add(mark_of(node, self.rules), node.above)
         elif (anchor := self.named(node.event, node.note)) and anchor.head:
-            anchor.head.note.marks.append(mark_of(node, self.rules))
+            own = self.rules.mark_at_pitch(node, anchor.head.note.pitch.midi) if node.about else node
+            anchor.head.note.marks.append(mark_of(own, self.rules))
         elif anchor:
             anchor.add(mark_of(node, self.rules))
 

@@ -17,6 +17,7 @@ from rastrum.music.rules import Rules
 from rastrum.music.systems import Home
 
 _State = tuple[int, int]  # the pieces and the notes that are dealt with
+_BEFORE_ITS_LINE = 1.5  # staff spaces between a syllable and the line that draws it out
 _SYLLABIC = {(False, False): "single", (False, True): "begin", (True, True): "middle", (True, False): "end"}
 
 
@@ -60,7 +61,8 @@ def add_lyrics(systems: Sequence[Anchors], rules: Rules) -> None:
         for pieces, event in _underlay(_pieces(line, rules), _melody(anchors, line.staff), rules):
             text = "".join(piece.text + " " * (piece.ends_word and not piece.hyphen) for piece in pieces).strip()
             goes_on = pieces[-1].hyphen or not pieces[-1].ends_word
-            event.lyrics.append(Lyric(text, verse, _SYLLABIC[in_word[home, verse], goes_on]))
+            drawn_out = not goes_on and any(abs(x - pieces[-1].right) < _BEFORE_ITS_LINE for x in line.extenders)
+            event.lyrics.append(Lyric(text, verse, _SYLLABIC[in_word[home, verse], goes_on], drawn_out))
             in_word[home, verse] = goes_on
 
 

@@ -19,6 +19,7 @@ def add_marks(systems: Sequence[System], rules: Rules) -> list[Tie]:
     """Fill in the cells' events and directions. Octave lines and ties also change pitches."""
     for cell in (cell for system in systems for column in system.columns for cell in column.cells):
         _mark_cues(cell, rules)
+        _mark_cue_voices(cell, rules)
     spans, anchored = Spans(rules), [Anchors(system, rules) for system in systems]
     for anchors in anchored:
         found = [*anchors.system.node.marks, *anchors.system.node.writing]
@@ -44,6 +45,18 @@ def _mark_cues(cell: Cell, rules: Rules) -> None:
         for event, onset, length in zip(events, accumulate(lengths, initial=Fraction(0)), lengths, strict=False):
             event.onset, event.duration, event.voice = onset, length, voice
             event.cue, event.grace, event.slashed = True, False, False
+
+
+def _mark_cue_voices(cell: Cell, rules: Rules) -> None:
+    chords = {item: event for item, event in cell.events.items() if event.notes and not event.grace}
+    voices = {event.voice for event in chords.values()}
+    for voice in voices if len(voices) > 1 else ():
+        own, others = (
+            [item.node for item in chords if (chords[item].voice == voice) == same] for same in (True, False)
+        )
+        if rules.is_cue_voice(own, others):
+            for event in (event for event in chords.values() if event.voice == voice):
+                event.cue = True
 
 
 def add_titles(systems: Sequence[System], score: Score) -> None:

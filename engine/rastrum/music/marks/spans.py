@@ -60,7 +60,7 @@ class Spans:
         """`half` is the span of the system before that this one goes on from."""
         home = anchors.system.homes[node.staff][0]
         if self._octaves(node) and (node.first or half):
-            _shift(anchors, node, self._octaves(node))
+            _shift(anchors, node, self._octaves(half.node if half else node))
         first, final = self._ends(node, anchors)
         if half:
             first = half.first
@@ -78,6 +78,10 @@ class Spans:
 
     def _octaves(self, node: nodes.Span) -> int:
         return int(self._rules.signs.get(node.name, {}).get("octaves", 0))
+
+    def _goes_on(self, earlier: nodes.Span, node: nodes.Span) -> bool:
+        """A line that does not repeat its sign does not say by how many octaves it moves the notes."""
+        return earlier.name == node.name or (not node.first and self._octaves(earlier) * self._octaves(node) > 0)
 
     def _may_continue(self, node: nodes.Span, anchors: Anchors) -> bool:
         """A line that repeats its sign before the system's first note goes on from the system before."""
@@ -101,7 +105,7 @@ class Spans:
 
     def _other_half(self, node: nodes.Span, anchors: Anchors, waiting: list[_Half]) -> _Half | None:
         home, final = anchors.system.homes[node.staff][0], self._ends(node, anchors)[1]
-        halves = [half for half in waiting if (half.home, half.node.name) == (home, node.name)]
+        halves = [half for half in waiting if half.home == home and self._goes_on(half.node, node)]
 
         def fit(half: _Half) -> tuple[bool, bool]:
             return bool(final and self._held(half.first, final)), half.node.above == node.above

@@ -19,7 +19,7 @@ def mend_bar_lines(system: System, rules: Rules) -> bool:
     columns: list[Column] = []
     for column in system.columns:
         before = columns[-1] if columns else None
-        if column.by_hand:
+        if column.by_hand or column.length > column.time.length:
             columns.append(column)
         elif before and not before.by_hand and _are_one(before, column, rules):
             columns[-1] = _read(joined_columns(before, column), "removed", rules)

@@ -40,7 +40,7 @@ def events_of(cell: Cell, placements: list[Placement], written: list[Written], r
             dots=p.option.dots,
             voice=numbers[p.voice],
             staff=cell.homes[0][1],
-            stem=_STEMS.get(p.item.node.way),
+            stem=_STEMS.get(p.item.node.way) if p.option.value < 4 * QUARTER else None,
             tuplet=_ALTERNATING if p.option.manner == "tremolo" else p.ratio,
             grace=grace,
             slashed=grace and bool(rules.is_slashed(p.item.node)),

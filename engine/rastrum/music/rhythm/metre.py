@@ -112,7 +112,10 @@ def _readings(sign: nodes.Time, faintest: float) -> Iterator[tuple[Time, float]]
     total = sum(weight for _, weight in sign.options) or 1
     for metre, weight in sign.options:
         if weight / total > faintest:
-            yield Time(metre.beats, metre.beat_type, metre.symbol), sign.belief * weight / total
+            yield (
+                Time(metre.beats, metre.beat_type, metre.symbol, groups=tuple(metre.groups)),
+                sign.belief * weight / total,
+            )
 
 
 def _lengths(column: Column) -> Counter[Fraction]:
@@ -121,10 +124,19 @@ def _lengths(column: Column) -> Counter[Fraction]:
 
 def _actual_length(column: Column, length: Fraction, rules: Rules) -> Fraction:
     if votes := _lengths(column):
+        if max(votes) > length and rules.is_unmeasured(max(votes), length, _signs_over(column)):
+            return max(votes)
         read, count = max(votes.items(), key=lambda vote: (vote[1], vote[0]))
         if rules.is_short_bar(read, length, count, votes.total(), votes[length], column.may_be_short):
             return read
     return length
+
+
+def _signs_over(column: Column) -> list[str]:
+    node, ids = column.system.node, {chord.id for chord in column.node.chords}
+    marks = [mark.name for mark in node.marks if isinstance(mark, nodes.Mark) and mark.event in ids]
+    words = (own for own in node.writing if isinstance(own, nodes.Direction) and own.text)
+    return marks + [str(own.text) for own in words if column.left < own.x < column.node.closing.x]
 
 
 def _inferred(length: Fraction, columns: Sequence[Column], rules: Rules) -> Time:

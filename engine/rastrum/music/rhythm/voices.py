@@ -127,7 +127,7 @@ class Search:
             total = state.cost + option.cost + cost + tuplet_cost + timing
             if ratio and voice.written:
                 total += self.price.uneven_tuplet * (ticks != voice.ticks)
-                total += 0 if written else (1 - self.price.number_at_start) * self._reward(item, ratio)
+                total += 0 if written else (1 - self._at_an_end(ratio)) * self._reward(item, ratio)
             if total <= bound:
                 after = _Voice(onset + duration, item, ratio, written, voice.had_tuplet or bool(ratio), ticks)
                 voices = (*state.voices[:index], after, *state.voices[index + 1 :])
@@ -204,8 +204,12 @@ class Search:
         for ratio in self.ratios:
             change = price.tuplet_in_mid_beam * (mid_beam and voice.ratio != ratio)
             change += price.rare_tuplet * (ratio[0] != self.rules.unnumbered_tuplet and voice.ratio != ratio)
-            options.append((opening + change - price.number_at_start * self._reward(item, ratio), ratio))
+            options.append((opening + change - self._at_an_end(ratio) * self._reward(item, ratio), ratio))
         return options
+
+    def _at_an_end(self, ratio: Ratio) -> float:
+        """The share of its reward that a number earns at the first or last note. Two notes have no middle one."""
+        return self.price.number_at_start if ratio[0] > 2 else 1
 
     def _reward(self, item: Item, ratio: Ratio) -> float:
         if not item.figures:

@@ -12,7 +12,7 @@ from rastrum.page.evidence.masks import ovals_of
 from rastrum.page.evidence.prototypes import prototypes_of
 from rastrum.page.evidence.shapes import SURE, ShapeWitness
 from rastrum.page.evidence.sightings import Eye
-from rastrum.page.evidence.strokes import Follower, apart_from, lies_in
+from rastrum.page.evidence.strokes import Follower, apart_from, lies_in, measure_ink
 from rastrum.page.evidence.writing import Writing
 from rastrum.parser.elements import Bounds, Component, Element, Segment, Symbol, Text
 from rastrum_primitives.components import Pieces
@@ -49,6 +49,8 @@ class PageEvidence:
         self._follow_in_ink([name for name in unseen if name not in ruled])
         if self._shape.get("use") and (prototypes := prototypes_of(grammar, frozenset(self._taught))):
             self._review(ShapeWitness(grammar, prototypes, self.ink, self._taught))
+        for line in (line for line in self._segments if self._strokes[line.stroke].get("may_be_dashed")):
+            measure_ink(line, scan)
         # What the network did not see, or saw as something else
         self.shaped = [s for s in self._symbols if s.hypotheses and s.hypotheses[0][0] != sighted.get(s)]
         self.kin: Kin | None = None

@@ -73,7 +73,8 @@ def sign_of(name: str, signs: Mapping[str, Mapping[str, Any]]) -> str:
     """A class with a SMuFL name, which has capitals, is the sign that has this name or glyph, and else `unknown`."""
     if name.islower() or name in signs:
         return name
-    return next((sign for sign, entry in signs.items() if name in np.atleast_1d(entry.get("glyph", ""))), UNKNOWN)
+    latest = reversed(list(signs.items()))  # a dialect's sign comes before that of the grammar which it imports
+    return next((sign for sign, entry in latest if name in np.atleast_1d(entry.get("glyph", ""))), UNKNOWN)
 
 
 def _pooled(sightings: Sightings, families: NDArray[np.int64]) -> NDArray[np.float32]:

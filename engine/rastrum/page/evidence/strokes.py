@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rastrum.parser.elements import Element, Segment
+from rastrum_primitives.scan import FINE, Scan
 from rastrum_primitives.segments import Search, find_lines
 
 Limits = Mapping[str, Any]
 
 _MOST_FUSED = 3
 _TOUCH = 0.3  # units
+_ASIDE = np.linspace(-0.15, 0.15, 7)[:, None]  # units from a line at which its ink is sought
 
 
 class Follower:
@@ -63,6 +65,18 @@ def _split(line: Segment, limits: Limits) -> Iterator[Segment]:
     for n in range(count):
         shift = (n - (count - 1) / 2) * pitch
         yield Segment(line.stroke, line.vertical, line.along, [place + shift for place in line.across], one)
+
+
+def measure_ink(line: Segment, scan: Scan) -> None:
+    """A layer shows a dashed line as a whole one."""
+    along = np.arange(line.along[0], line.along[-1], 1 / FINE)
+    places = along, np.interp(along, line.along, line.across) + _ASIDE
+    ys, xs = (
+        np.clip((own * FINE).astype(int), 0, side - 1)
+        for own, side in zip(places[:: 1 if line.vertical else -1], scan.fine.shape, strict=True)
+    )
+    inked = (scan.fine[ys, xs] > scan.threshold).any(0)
+    line.inked, line.breaks = float(inked.mean()), int((inked[:-1] > inked[1:]).sum())
 
 
 def apart_from(segments: Sequence[Segment], others: Sequence[Element]) -> list[Segment]:
