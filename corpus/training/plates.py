@@ -55,7 +55,7 @@ def seven_rest(hooks: int, way: int, rng: Random) -> list[Outline]:
 def quarter_rest(rng: Random) -> list[Outline]:
     u = rng.uniform
     kind = rng.random()
-    if kind < 0.4:  # the reversed seven
+    if kind < 0.35:  # the reversed seven
         lean, wide = u(0, 0.7), u(0.9, 1.4)
         return [
             stroke(0, -0.6, lean, u(0.7, 1.3), width=u(0.1, 0.18)),
@@ -63,6 +63,15 @@ def quarter_rest(rng: Random) -> list[Outline]:
             [ellipse(wide - 0.15, -0.5, u(0.12, 0.28), u(0.12, 0.28))],
         ]
     rise, wide = u(-0.1, 0.5), u(1.0, 1.4)
+    if kind < 0.7:  # the same hook, climbing from a knob at its left to a leaning hairline
+        rise, wide = u(0.3, 0.9), u(1.0, 1.6)
+        return [
+            stroke(wide + u(-0.3, 0.5), -rise - u(0.5, 1.1), wide - 0.15, -rise / 2, width=u(0.08, 0.18)),
+            swell(0, 0.1, 0.4, u(-0.1, 0.6), wide * 0.6, u(-0.5, 0.3), wide, -rise, thin=0.15, thick=u(0.2, 0.45)),
+            [ellipse(0.15, 0.15, u(0.15, 0.3), u(0.12, 0.22))],
+            [ellipse(wide, -rise / 2, u(0.05, 0.3), u(0.05, 0.25))],
+            stroke(u(0, 0.4), 0.2, u(0.3, 1.0), u(1.0, 1.7), width=u(0.08, 0.16)),
+        ]
     return [  # a thick hook between two hairlines
         stroke(wide - u(0.1, 0.7), -u(0.9, 1.4), wide, -rise, width=u(0.1, 0.2)),
         swell(0, rise / 2, 0.3, u(-0.5, 0), 0.7, u(0, 0.4), wide, -rise, thin=0.2, thick=u(0.3, 0.5)),

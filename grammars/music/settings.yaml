@@ -32,7 +32,7 @@ shape:
 
 # Each view has its scale, its shift in the network's pixels, and the share of the page's area that it may take.
 second_look:
-  views: [[1.1, 2.5, 9], [0.94, 5.25, 9], [1.18, 7.75, 9]]
+  views: [[1.1, 2.5, 0.3], [0.94, 5.25, 0.15], [1.18, 7.75, 0.08]]
   strokes: [stem, beam, ledger]   # followed afresh; the others are taken from the first look
 
 text_rules: [lyric, words, titles, page_has_chords]   # what --no-text leaves out

@@ -86,6 +86,7 @@ class Definitions:
     may_be_short: Callable[[BarLine | None, BarLine, BarLine, bool], bool]
     may_break_off: Callable[[BarLine], bool]
     is_short_bar: Callable[[Fraction, Fraction, int, int, int, bool], bool]
+    price_of_a_short_bar: float
     is_unmeasured: Callable[[Fraction, Fraction, list[str]], bool]
     is_counted: Callable[[bool, bool, bool], bool]
     opens_piece: Callable[[BarLine, bool, bool], bool]

@@ -11,9 +11,10 @@ from itertools import pairwise
 from rastrum.model.score import Time
 from rastrum.music import nodes
 from rastrum.music.paths import IMPOSSIBLE, cheapest_path
+from rastrum.music.rhythm.voices import Search, Setting
 from rastrum.music.rules import Rules
 from rastrum.music.solutions import QUARTER
-from rastrum.music.systems import Column
+from rastrum.music.systems import Cell, Column
 
 
 def assign_times(columns: Sequence[Column], rules: Rules, hinted: Mapping[Column, Time]) -> None:
@@ -128,8 +129,17 @@ def _actual_length(column: Column, length: Fraction, rules: Rules) -> Fraction:
             return max(votes)
         read, count = max(votes.items(), key=lambda vote: (vote[1], vote[0]))
         if rules.is_short_bar(read, length, count, votes.total(), votes[length], column.may_be_short):
-            return read
+            full = votes[length] + sum(_is_nearly_full(cell, length, rules) for cell in column.cells)
+            return read if rules.is_short_bar(read, length, count, votes.total(), full, column.may_be_short) else length
     return length
+
+
+def _is_nearly_full(cell: Cell, length: Fraction, rules: Rules) -> bool:
+    ticks = int(length * QUARTER)
+    if not 0 < cell.first_reading.length < ticks:
+        return False
+    solution = Search(cell.items, rules, Setting(ticks)).solve()
+    return solution.length == ticks and not solution.holes and solution.cost - cell.first_reading.cost < rules.price_of_a_short_bar
 
 
 def _signs_over(column: Column) -> list[str]:

@@ -185,6 +185,7 @@ class Search:
         if late:
             cost += self._hole if onset > reached else price.late_entry
             cost += price.broken_beam * (item in self.beam_before)
+            cost += price.odd_gap * bool(index < len(ends) and (onset - ends[index]) % (QUARTER // 4))
         for other, end in enumerate(ends):
             if now <= end < onset and end < reached and (other != index or late):
                 cost += price.early_exit
