@@ -1,7 +1,8 @@
 """A simulated reviewer, who answers each question from the truth and looks at no other bar.
 
 Accepting, or taking a choice, is one key. The keys of an edit are estimated: one to begin and one to save, one for each
-note up to the last that changes, and two for each note that is changed, added or removed. The parts are accepted as read.
+note up to the last that changes, and two for each note that is changed, added or removed. The parts are accepted as
+read.
 """
 
 from __future__ import annotations

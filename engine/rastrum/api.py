@@ -112,7 +112,7 @@ class Result:
         return questions_of(self._current())
 
     def correction(self, bar: Sequence[int], **answer: object) -> dict[str, Any]:
-        """An item for `corrected`, at a bar given as page, system, staff and bar. With no answer, it accepts the bar."""
+        """An item for `corrected`, at a page, system, staff and bar. With no answer, it accepts the bar."""
         from rastrum.music.corrections.places import correction_at
         from rastrum.music.questions import acceptance, cell_of
 

@@ -26,7 +26,8 @@ class Template:
         """`size` is the width and the height."""
         cells = np.zeros((size[1] // 2, size[0] // 2), np.float32)
         _add_up(ink, places + corner, cells)
-        return cls(cells / (4 * len(places)), corner)
+        cells /= 4 * len(places)
+        return cls(cells, corner)
 
     def fits(self, ink: Image, places: Numbers, reach: int) -> tuple[Cells, Numbers]:
         """The best correlation within reach of each place, and where it is."""
@@ -70,6 +71,6 @@ def _correlate(ink: Image, corners: Numbers, picture: Cells, reach: int, fits: C
                 for x in range(width):
                     cell = window[down + 2 * y, across + 2 * x]
                     total, squares, product = total + cell, squares + cell * cell, product + cell * picture[y, x]
-            fit = product / np.sqrt(max(squares - total * total / picture.size, 1))
+            fit = product / np.sqrt(np.maximum(squares - total * total / picture.size, 1))
             if fit > fits[n]:
                 fits[n], corners[n, 0], corners[n, 1] = fit, left + across, top + down

@@ -87,7 +87,8 @@ def test_no_keys_lose_the_editors_place(keys):
         "# mine\nformat: 2\ncorrections:   # mine too\nparts: [Flute]",
         "format: 2\ncorrections: null  # mine\n",
         "format: 2\ncorrections: []  # mine\n",
-        "format: 2\ncorrections:\n- page: 1  # mine\n  across: 0.3\n  down: 0.1\n  clef: alto\n# mine too\nparts: [Flûte]\n",
+        "format: 2\ncorrections:\n- page: 1  # mine\n  across: 0.3\n  down: 0.1\n  clef: alto\n"
+        "# mine too\nparts: [Flûte]\n",
         '{"format": 1, "parts": ["Flute"]}',
     ],
 )

@@ -31,11 +31,12 @@ def check_hints(hints: Hints | None, books: Sequence[Book]) -> None:
     """A hint for a page that `--pages` leaves out is in order. One for a page beyond the last is a slip."""
     if hints is None:
         return
+    places = [(own.page, own.line) for own in hints.signs] + [(own.page, own.line) for own in hints.corrections]
     for book in books:
-        for hint in (*hints.signs, *hints.corrections):
-            if book.length is not None and hint.page > book.length:
-                cause = f"{book.source} has no page {hint.page}; its last is {book.length}"
-                warn(f"{hints.file}:{hint.line}: warning: the hint is not used, as {cause}")
+        for page, line in places:
+            if book.length is not None and page > book.length:
+                cause = f"{book.source} has no page {page}; its last is {book.length}"
+                warn(f"{hints.file}:{line}: warning: the hint is not used, as {cause}")
 
 
 def own_hints(out: Path, books: Sequence[Book], given: Hints | None) -> dict[str, Hints]:

@@ -104,9 +104,9 @@ def _key_sign(value: object) -> KeySign | None:
 def sign_texts(clef: Clef | None, key: Key | None, time: Time | None) -> dict[str, str | list[str] | None]:
     """As they are typed."""
     return {
-        "clef": clef and {own: name for name, own in CLEFS.items()}.get(clef, str(clef)),
-        "key": key and _key_text(key),
-        "time": time and {own: name for name, own in TIMES.items()}.get(time, str(time)),
+        "clef": {own: name for name, own in CLEFS.items()}.get(clef, str(clef)) if clef else None,
+        "key": _key_text(key) if key else None,
+        "time": {own: name for name, own in TIMES.items()}.get(time, str(time)) if time else None,
     }
 
 

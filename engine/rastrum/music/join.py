@@ -77,8 +77,8 @@ class Joiner:
     def _amend(self, hints: Hints) -> list[Finding]:
         """Of several corrections of one bar the last holds. Gives the findings for those that have no place."""
         draft, places = self.draft, Places(self.readings, hints.file)
-        for cell in (cell for column in draft.columns for cell in column.cells):
-            cell.amended = cell.correction = None
+        for other in (cell for column in draft.columns for cell in column.cells):
+            other.amended = other.correction = None
         for correction in (own for own in hints.corrections if own.notes is not None or own.accepted):
             if cell := places.cell(correction, draft.systems, whole=True):
                 if cell.correction and correction.notes is None:

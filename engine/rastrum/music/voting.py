@@ -89,6 +89,6 @@ def _renamed(thing: _Thing, firsts: Sequence[_Thing], ids: dict[int, int]) -> _T
     ids[thing.id] = first.id if first else thing.id + _APART
     fields: dict[str, object] = {"id": ids[thing.id]}
     if isinstance(thing, nodes.Chord):
-        heads = [note for own in firsts for note in own.notes]
+        heads = [note for own in firsts if isinstance(own, nodes.Chord) for note in own.notes]
         fields |= {"beam": thing.beam and thing.beam + _APART, "notes": [_renamed(n, heads, {}) for n in thing.notes]}
     return typed(changed(thing, fields), type(thing))

@@ -34,7 +34,8 @@ class LookTask:
 
 def look(task: LookTask) -> tuple[dict[Any, Any], list[Trouble]]:
     """What the grammar reads at each place."""
-    looks, troubles = {}, []
+    looks: dict[Any, Any] = {}
+    troubles: list[Trouble] = []
     for bounds, places in _crops(task.places):
         glimpse = Glimpse(task.first, bounds, task.view._replace(scale=task.view.scale * places[0].zoom))
         parser = Parser(task.matchers, glimpse, task.first.grammar.signs, task.limits)

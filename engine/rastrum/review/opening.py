@@ -35,8 +35,8 @@ def kept_readings(
     if wanted := [(key, page) for key, page in zip(keys, book.pages, strict=True) if key not in packed]:
         with closing(open_pool()) as pool:
             dispatcher = Dispatcher(pool, reader)
-            for key, page in wanted:
-                dispatcher.read(page, partial(keep, key))
+            for key, source in wanted:
+                dispatcher.read(source, partial(keep, key))
             dispatcher.drain()
     if len(book.pages) == book.length:
         store.keep_only(keys)

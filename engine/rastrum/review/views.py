@@ -24,6 +24,7 @@ from rastrum.support.errors import UsageError
 
 Data = dict[str, Any]
 _LABEL = 22.0, 12.0  # staff spaces before and after a staff's start, in which its name stands
+_REST: list[Any] = [None]  # its pitches
 
 
 class Views:
@@ -123,7 +124,7 @@ class Views:
         events = (
             cell.final if voices == write_bar(cell.final) else amended(cell, voices, part.staves, self.joiner.rules)
         )
-        now = {(e.onset, e.duration, n.pitch if n else None) for e in cell.final for n in e.notes or [None]}
+        now = {(e.onset, e.duration, pitch) for e in cell.final for pitch in [n.pitch for n in e.notes] or _REST}
         chosen = voices_of(events)[cursor[0]][cursor[1]] if cursor else None
 
         def colour(event: Event, note: Note | None) -> str | None:

@@ -50,9 +50,8 @@ def _encoded(text: str, like: bytes) -> bytes:
 def _top(data: bytes, name: str, key: str) -> tuple[str, Any, Any]:
     """The text of a file that holds a mapping, that mapping, and what stands under a key of it."""
     text = decode(data, name).rstrip("\n") + "\n"
-    root = yaml.compose(
-        text.replace("\t", " "), getattr(yaml, "CSafeLoader", yaml.SafeLoader) if text.isascii() else yaml.SafeLoader
-    )
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader) if text.isascii() else yaml.SafeLoader
+    root: Any = yaml.compose(text.replace("\t", " "), loader)
     return text, root, next((child for own, child in root.value if own.value == key), None)
 
 

@@ -73,7 +73,8 @@ def unfilled(cell: Cell, score: Score) -> Iterator[Finding]:
     column, last = cell.column, max(cell.final, key=lambda event: event.onset + event.duration, default=None)
     if last and cell.correction and not cell.correction.accepted and last.onset + last.duration != column.length:
         has, needs = (words(time * column.time.beat_type / 4) for time in (last.onset + last.duration, column.length))
-        message = f"{bar_name(cell, score)}: as corrected, voice {last.voice} has {has} beats, and {column.time} needs {needs}"
+        cause = f"voice {last.voice} has {has} beats, and {column.time} needs {needs}"
+        message = f"{bar_name(cell, score)}: as corrected, {cause}"
         yield Finding(check="correction", message=message, **cell.place())
 
 

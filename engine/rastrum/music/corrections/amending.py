@@ -44,7 +44,7 @@ def _paired(events: list[Event], read: list[Event]) -> Iterator[tuple[int, Event
     """The index of each event that was read in some form, with that."""
     old = [event for voice in voices_of(read) for event in voice]
     matcher = SequenceMatcher(None, [*map(_heights, events)], [*map(_heights, old)], autojunk=False)
-    pairs = {}
+    pairs: dict[int, int] = {}
     for _, start, end, first, last in matcher.get_opcodes():
         pairs |= dict(zip(range(start, end), range(first, last), strict=False))
     for index in sorted(set(range(len(events))) - pairs.keys()):  # it may have moved to another voice

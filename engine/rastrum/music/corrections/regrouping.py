@@ -28,7 +28,7 @@ def regrouped(rows: Sequence[Row], rules: Rules) -> nodes.System:
     rests = pooled(lambda system: [rest for bar in system.bars for rest in bar.rests])
     tuplets = [tuplet for system in sources for bar in system.bars for tuplet in bar.tuplets]
     lines = _bar_lines(rows, rules)
-    inner, bars = [line.x for line in lines[1:-1]], []
+    inner, bars = [typed(line, nodes.BarLine).x for line in lines[1:-1]], []
     for number, (opening, closing) in enumerate(zip(lines, lines[1:], strict=False)):
         fields: dict[str, Any] = {"opening": opening, "closing": closing, "tuplets": tuplets}
         fields["chords"] = [chord for chord in chords if bisect(inner, chord.x) == number]

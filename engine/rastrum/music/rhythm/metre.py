@@ -139,7 +139,8 @@ def _is_nearly_full(cell: Cell, length: Fraction, rules: Rules) -> bool:
     if not 0 < cell.first_reading.length < ticks:
         return False
     solution = Search(cell.items, rules, Setting(ticks)).solve()
-    return solution.length == ticks and not solution.holes and solution.cost - cell.first_reading.cost < rules.price_of_a_short_bar
+    dearer = solution.cost - cell.first_reading.cost
+    return solution.length == ticks and not solution.holes and dearer < rules.price_of_a_short_bar
 
 
 def _signs_over(column: Column) -> list[str]:

@@ -149,7 +149,7 @@ def _tuplets_go_on(cell: Cell, rules: Rules) -> bool:
 
 
 def _settle_together(cells: list[Cell], rules: Rules) -> bool:
-    """Where a hand's staff adds up badly or not at all, try voices that pass from one staff of the part to the other."""
+    """Where a hand's staff adds up badly or not at all, try voices that pass between the part's staves."""
     length = cells[0].column.ticks if cells else 0
     plain = (cell.solution.fills(length) and cell.solution.cost < rules.prices.hole for cell in cells)
     if len(cells) != 2 or not _is_shared(cells[0]) or all(plain):

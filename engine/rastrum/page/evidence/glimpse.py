@@ -24,7 +24,7 @@ class View(NamedTuple):
 
 
 class Glimpse:
-    """What the network cannot see again is taken from the first look: other strokes, words, and signs known by shape."""
+    """What the network cannot see again is taken from the first look: other strokes, words, signs known by shape."""
 
     def __init__(self, first: PageEvidence, bounds: Bounds, view: View) -> None:
         assert first.eye

@@ -79,24 +79,25 @@ class Kin:
     def suggest(self, pieces: Pieces) -> list[Symbol]:
         """The signs of the `doubted` kinds that ink is like, which nothing explains."""
         middles = (pieces.boxes[:, :2] + pieces.boxes[:, 2:]) / 2
-        found = []
+        found: list[tuple[float, str, float, float]] = []
         for name, punch in self._punches.items():
             if self._kinds[name] in self._settings["doubted"]:
                 places = np.rint(middles - (punch.box[:2] + punch.box[2:]) / 2 * FINE).astype(np.int64)
                 fits, places = punch.template.fits(self._ink, places, _SEARCH)
-                found += [(fit / punch.usual, name, *at) for fit, at in zip(fits.tolist(), places / FINE, strict=True)]
+                kinships = (fits / punch.usual).tolist()
+                found += [(fit, name, x, y) for fit, (x, y) in zip(kinships, (places / FINE).tolist(), strict=True)]
         symbols: list[Symbol] = []
         for fit, name, x, y in sorted(found, reverse=True):
             if fit > _FOUND[0] and not any(s.left < x < s.right and s.top < y < s.bottom for s in symbols):
                 left, top, right, bottom = (self._punches[name].box + (x, y, x, y)).tolist()
                 traits = self._settings["traits"] | {"kinship": min(fit, 1)}
                 hypotheses = [(name, rising(fit, *_FOUND) * _SURE)]
-                symbols.append(Symbol((left, top, right, bottom), float(x), float(y), hypotheses, traits))
+                symbols.append(Symbol((left, top, right, bottom), x, y, hypotheses, traits))
         return symbols
 
 
 def _places(symbols: Sequence[Symbol]) -> Numbers:
-    return np.rint(np.array([(symbol.x, symbol.y) for symbol in symbols]) * FINE).astype(np.int64)
+    return np.asarray(np.rint([(symbol.x * FINE, symbol.y * FINE) for symbol in symbols]), np.int64)
 
 
 def _of_a_size(symbols: Sequence[Symbol], box: NDArray[np.float64]) -> NDArray[np.bool_]:
