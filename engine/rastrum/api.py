@@ -201,19 +201,21 @@ def read(
     quick: bool = False,
     doubt: float | None = None,
 ) -> Result:
-    """Read one score from a PDF or an image. Several paths, or a folder, are its pages in natural order.
+    """Read one score from a PDF, an image or a IIIF manifest. Several paths, or a folder, are its pages in order.
 
     The options are those of `rastrum read`. A page that fails is a finding; if none can be read, or an option,
     the grammar or the hints are faulty, a RastrumError is raised. What is given but has no effect is a warning.
     """
     from rastrum.batch.dispatch import Reader
     from rastrum.batch.finish import page_errors
-    from rastrum.batch.inputs import find_books, parse_pages
+    from rastrum.batch.inputs import as_input, find_books, parse_pages
     from rastrum.batch.preflight import check_grammar, check_hints
     from rastrum.grammar import load_grammar
     from rastrum.model.hints import read_hint_file, read_hints
 
-    paths = _paths(path)
+    paths = [as_input(own) for own in ([path] if isinstance(path, str | os.PathLike) else path)]
+    if not paths:
+        raise UsageError("there is no file to read")
     check_limits(jobs, time_limit, doubt)
     wanted = None if pages is None else parse_pages(pages if isinstance(pages, str) else ",".join(map(str, pages)))
     file = None if hints is None else (read_hint_file(hints), os.fspath(hints))
@@ -227,16 +229,10 @@ def read(
         raise InputError("\n".join(book.faults))
     check_hints(known, [book])
     readings = _read_pages(book, Reader(rules, text, time_limit, quick=quick), jobs, scheduler)
+    book.locate(readings)
     if all(reading.status == "failed" for reading in readings):
         raise InputError("\n".join(page_errors(book, readings)))
     return Result._of(book.name, readings, rules, doubt, file)
-
-
-def _paths(given: PathName | Iterable[PathName]) -> list[Path]:
-    paths = [Path(given)] if isinstance(given, str | os.PathLike) else [Path(item) for item in given]
-    if not paths:
-        raise UsageError("there is no file to read")
-    return paths
 
 
 def check_limits(jobs: int | None, time_limit: float, doubt: float | None = None) -> None:
@@ -252,7 +248,7 @@ def _read_pages(book: Book, reader: Reader, jobs: int | None, scheduler: str | N
     from rastrum.batch.dispatch import Dispatcher, open_pool
     from rastrum.batch.resume import unpack_reading
 
-    if len(book.pages) == 1 and not book.pages[0].fault and scheduler is None:
+    if len(book.pages) == 1 and not book.pages[0].fault and not book.pages[0].remote and scheduler is None:
         return [reader.read(reader.task(book.pages[0]))]  # starting a worker would take as long as the page
     readings: dict[int, PageReading] = {}
 

@@ -38,6 +38,9 @@ SIGNATURES = re.compile(
     rb"%PDF-|\x89PNG|\xff\xd8\xff|II\*\0|MM\0\*|\0\0\0\x0cjP|RIFF....WEBP|....ftypavi[fs]|" + HEIF.pattern, re.DOTALL
 )
 
+_MOST_FRAMES = 10 * MAX_PAGES
+_SUBFILE, _TILE_WIDTH, _NO_PAGE = 254, 322, 0b101  # tags of TIFF, and the first one's bits for a small copy and a mask
+
 Source = str | Path | bytes  # a file's name, or its content
 
 if Image.MAX_IMAGE_PIXELS is not None:  # Pillow's own guard would refuse a page at 1200 dpi
@@ -64,7 +67,7 @@ def count_pages(source: Source) -> int:
             count = len(document)
     else:
         with _image(source) as image:
-            count = _frames(image)
+            count = len(_frames(image))
             if count == 1:
                 _check_size(*image.size)
     if count > MAX_PAGES:
@@ -85,9 +88,10 @@ def load_sheet(source: Source, number: int) -> Sheet:
             grey, matrix = _render(page)
             return Sheet(grey, _credible(72 * matrix.a, grey), _letters(page, matrix))
     with _image(source) as image:
-        _check_number(number, _frames(image))
+        frames = _frames(image)
+        _check_number(number, len(frames))
         if image.format == "TIFF":  # any other opens at its main image, which need not be its first
-            image.seek(number - 1)
+            image.seek(frames[number - 1])
         _check_size(*image.size)
         image.draft("L", None)
         stretch = _pixel_shape(image)
@@ -188,10 +192,18 @@ def _formats(file: BinaryIO) -> tuple[str, ...]:
     return *FORMATS, "HEIF"
 
 
-def _frames(image: Image.Image) -> int:
+def _frames(image: Image.Image) -> list[int]:
+    """Those that are pages. A TIFF may also hold masks, thumbnails, and the levels of a pyramid."""
     if image.format != "TIFF":
-        return 1
-    return sum(1 for _ in islice(ImageSequence.Iterator(image), MAX_PAGES + 1))
+        return [0]
+    pages, before = [], None
+    for index, frame in enumerate(islice(ImageSequence.Iterator(image), _MOST_FRAMES)):
+        tags = frame.tag_v2  # type: ignore[attr-defined]
+        halved = before and all(abs(2 * own - side) <= 2 for own, side in zip(frame.size, before, strict=True))
+        if not (tags.get(_SUBFILE, 0) & _NO_PAGE or (halved and _TILE_WIDTH in tags)):
+            pages.append(index)
+        before = frame.size
+    return pages or [0]
 
 
 def _pixel_shape(image: Image.Image) -> float:

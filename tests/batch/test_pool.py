@@ -1,15 +1,20 @@
+import io
 import operator
 import os
+import pickle
 import subprocess
 import sys
 import time
 from collections import UserList
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
 from rastrum.batch.jobs import Failure, Packer
 from rastrum.batch.pool import LocalPool
+from rastrum.cli.terminal import say
+from rastrum.support import files
 
 pack = Packer(object()).pack
 
@@ -61,3 +66,34 @@ def test_the_page_task_loads_no_joining_code():
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "rastrum.page.task" in loaded
     assert [name for name in loaded if name.startswith(("rastrum.music", "rastrum.export", "rastrum.report"))] == []
+
+
+def test_a_worker_leaves_standard_input_free(run):
+    assert run(pack(os.read, 0, 1)) == b""
+
+
+def test_a_path_travels_without_its_system():
+    job = Packer([Path("grammar")]).pack(os.fspath, Path("a/b.pdf"))
+    assert b"PosixPath" not in job
+    assert b"WindowsPath" not in job
+    assert pickle.loads(job)[1] == (Path("a/b.pdf"),)
+
+
+def test_a_file_that_another_program_holds_for_a_moment_is_replaced(tmp_path, monkeypatch):
+    refusals, replace = [PermissionError()], os.replace
+
+    def reluctant(*names):
+        if refusals:
+            raise refusals.pop()
+        replace(*names)
+
+    monkeypatch.setattr(files, "_PAUSES", (0,))
+    monkeypatch.setattr(os, "replace", reluctant)
+    files.write_atomically(tmp_path / "a", b"new")
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"new"]
+
+
+def test_a_console_that_lacks_a_letter_gets_a_question_mark():
+    console = io.TextIOWrapper(io.BytesIO(), "cp1252", newline="")
+    say(["Flûte: F♯4"], console)
+    assert console.buffer.getvalue() == b"Fl\xfbte: F?4\n"

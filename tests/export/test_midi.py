@@ -81,3 +81,13 @@ def test_every_note_of_a_faulty_score_ends(score):
     tones = heard(score)
     assert tones
     assert all(start < end for start, end, *_ in tones)
+
+
+def test_parts_that_share_a_channel_do_not_cut_each_other_off():
+    score = tune([note(0, 4)])
+    lines = [[note(0, 1)], [note(2, 1)], *[[note(0, 4, "C3")] for _ in range(14)]]
+    score.parts += [Part(f"P{n}", "Flute", measures=[Measure(events)]) for n, events in enumerate(lines, 2)]
+    for part in score.parts:
+        part.program = 74
+    tick = F(1, tracks(score)[0])
+    assert sorted(tone[:2] for tone in heard(score) if tone[2] == 72) == [(0, 2 - tick), (0, 2 - tick), (2, 4)]

@@ -66,7 +66,7 @@ def test_music21_reads_the_same_notes_and_keeps_the_parts_together(name):
 
 @pytest.mark.parametrize("name", SCORES)
 def test_verovio_keeps_every_note_in_the_mei(name):
-    measures = [measure for part in SCORES[name].parts for measure in part.measures if not measure.repeats_bar]
+    measures = [measure for part in SCORES[name].parts for measure in part.measures]
     notes = etree.fromstring(render(SCORES[name], "mei")[0]).findall(".//{*}note")
     assert len(notes) == sum(len(event.notes) for measure in measures for event in measure.events)
 

@@ -15,9 +15,9 @@ from test_other_readers import musescore, needs_musescore
 from whole_scores import SCALE, drum, orchestra, scale, sign, two_movements
 
 from rastrum.export import render
-from rastrum.export.mei import for_verovio
 from rastrum.export.movements import split_movements
 from rastrum.export.playing import playing_order
+from rastrum.export.verovio import for_verovio
 from rastrum.model.score import Direction, InstrumentChange, Mark, Movement
 from rastrum.report.engraving import Engraver
 

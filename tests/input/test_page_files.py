@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pypdfium2 as pdfium
 import pytest
-from PIL import Image, ImageOps
+from PIL import Image, ImageOps, TiffImagePlugin
 from ruled_pages import ruled
 
 from rastrum_primitives import compiled, pages
@@ -200,3 +200,13 @@ def test_a_page_taken_out_of_a_tiff_keeps_its_resolution(tmp_path):
     page = Image.new("1", (600, 800), 1)
     page.save(tmp_path / "two.tif", save_all=True, append_images=[page], dpi=(150, 150))
     assert load_sheet(extract_page(tmp_path / "two.tif", 2), 1).pixels_per_inch == 150
+
+
+def test_the_levels_of_a_pyramid_are_no_pages():
+    data, second = io.BytesIO(), ImageOps.mirror(PAGE)
+    with TiffImagePlugin.AppendingTiffWriter(data, new=True) as file:
+        for image, reduced in (PAGE, 0), (PAGE.reduce(2), 1), (PAGE.reduce(4), 1), (second, 2), (second.reduce(2), 1):
+            image.save(file, "TIFF", tiffinfo={254: reduced})
+            file.newFrame()
+    assert count_pages(data.getvalue()) == 2
+    assert np.array_equal(load_page(data.getvalue(), 2), np.asarray(second))

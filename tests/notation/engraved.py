@@ -2,7 +2,7 @@
 
 from rastrum.api import TIME_LIMIT
 from rastrum.authoring.fonts import rasterise
-from rastrum.export.mei import verovio_toolkit
+from rastrum.export.verovio import verovio_toolkit
 from rastrum.grammar import load_grammar
 from rastrum.music.join import join
 from rastrum.page.task import PageTask, read_page

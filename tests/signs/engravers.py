@@ -13,7 +13,7 @@ import pytest
 from PIL import Image
 
 from rastrum.authoring.fonts import rasterise
-from rastrum.export.mei import verovio_toolkit
+from rastrum.export.verovio import verovio_toolkit
 
 needs_musescore = pytest.mark.skipif(not shutil.which("musescore3"), reason="MuseScore 3 is not installed")
 ENGRAVERS = ["verovio", pytest.param("musescore", marks=needs_musescore)]  # for pytest's `params`

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from rastrum.authoring.fonts import rasterise
-from rastrum.export.mei import verovio_toolkit
+from rastrum.export.verovio import verovio_toolkit
 from rastrum.support.errors import InputError
 
 _OPTIONS = {

@@ -13,6 +13,7 @@ from rastrum.grammar import Grammar
 from rastrum.model.reading import PageReading
 from rastrum.page.task import PageTask, failed_page, read_page
 from rastrum.support.errors import InputError
+from rastrum_primitives.pages import PageError
 
 FORMAT = 1
 _SIDES = ("left", "top", "right", "bottom")
@@ -24,7 +25,10 @@ def readings_of(path: Path, grammar: Grammar, wanted: Sequence[range] | None = N
     if not book.pages:
         raise InputError("\n".join(book.faults))
     for page in book.pages:
-        task = PageTask(page.path, page.number, page.place, grammar, True, TIME_LIMIT)
+        try:
+            task = PageTask(page.source(), page.number, page.place, grammar, True, TIME_LIMIT)
+        except PageError as error:
+            raise InputError(f"{page.label}: {error}") from error
         yield failed_page(page.place, page.fault) if page.fault else read_page(task)
 
 

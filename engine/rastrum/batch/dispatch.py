@@ -34,13 +34,14 @@ class Reader:
     quick: bool = False
 
     def task(self, page: Page) -> PageTask:
-        return PageTask(page.path, page.number, page.place, self.grammar, self.text, self.time_limit, self.quick)
+        return PageTask(page.source(), page.number, page.place, self.grammar, self.text, self.time_limit, self.quick)
 
     def keys(self, book: Book) -> list[str]:
         """The name under which each page's reading is kept."""
-        contents = {path: _digest(path) for path in {page.path for page in book.pages if not page.fault}}
+        files = {page.path for page in book.pages if not page.fault and not page.remote}
+        contents = {path: _digest(path) for path in files}
         how = self.grammar.digest, self.text, self.quick
-        return [key_of(contents.get(page.path), page.number, page.place, how) for page in book.pages]
+        return [key_of(page.remote or contents.get(page.path), page.number, page.place, how) for page in book.pages]
 
 
 def _digest(path: Path) -> str | None:
@@ -78,12 +79,12 @@ class Dispatcher:
             return deliver(Failure(page.fault))
         while len(self._pending) > self._pool.width():  # one job waits, so that a free worker is not kept idle
             self._collect()
-        task = self._reader.task(page)
-        if not self._pool.shares_disk:
-            try:
+        try:
+            task = self._reader.task(page)
+            if not self._pool.shares_disk and not page.remote:
                 task = replace(task, source=extract_page(page.path, page.number), number=1)
-            except PageError as error:
-                return deliver(Failure(str(error)))
+        except PageError as error:
+            return deliver(Failure(str(error)))
         self.submit(deliver, HARD_LIMIT * task.time_limit, _read_packed, self._reader.read, task)
 
     def submit(

@@ -42,6 +42,7 @@ def finish(
     for reading in map(unpack_reading, packed):
         reading.tree = from_data(reading.tree, grammar.signs)  # page by page, so that no book is held in both forms
         readings.append(reading)
+    book.locate(readings)
     return finish_joined(book, readings, join(readings, grammar, wishes.hints, wishes.doubt), wishes, prefix)
 
 

@@ -9,22 +9,42 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
+from urllib.parse import quote
 
+from rastrum.batch import iiif
+from rastrum.batch.fetching import fetch, is_address
+from rastrum.model.reading import PageReading
 from rastrum.support.errors import UsageError, warn
 from rastrum_primitives.pages import MAX_PAGES, PageError, count_pages, looks_like_pages
 
 LONGEST_NAME = 200  # bytes; with a suffix it still fits a file system's 255
+LARGEST_IMAGE = 300_000_000  # bytes that are fetched for a page
 STATE = ".rastrum-resume"  # the folder in which a run keeps what it has finished
 REVIEWED = ".rastrum-review"  # and that in which a review keeps its readings
+
+Input = Path | str  # text is an address
 
 
 @dataclass(frozen=True)
 class Page:
-    path: Path
+    path: Path  # empty for a page of a IIIF manifest
     number: int  # in its file
     place: int  # in its score
     label: str  # how a message names it
     fault: str | None = None  # why its file cannot be read; it then stands for the whole file
+    address: str | None = None  # by which an output points to its picture
+    remote: tuple[str, ...] = ()  # where its image is fetched from, to be tried in order
+
+    def source(self) -> Path | bytes:
+        causes = []
+        for address in self.remote:
+            try:
+                return fetch(address, LARGEST_IMAGE)
+            except PageError as error:
+                causes.append(f"{address}: {error}")
+        if causes:
+            raise PageError("; ".join(causes))
+        return self.path
 
 
 @dataclass
@@ -36,6 +56,10 @@ class Book:
     pages: list[Page] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)  # lines that say why it has no pages
     length: int | None = None  # its pages, wanted or not; None if a file of it cannot be counted
+
+    def locate(self, readings: Sequence[PageReading]) -> None:
+        for page, reading in zip(self.pages, readings, strict=True):
+            reading.address = page.address
 
 
 def parse_pages(text: str) -> list[range]:
@@ -51,26 +75,32 @@ def parse_pages(text: str) -> list[range]:
     return ranges
 
 
-def natural_order(path: Path) -> tuple[list[list[str | int]], str]:
+def as_input(given: str | os.PathLike[str]) -> Input:
+    return given if isinstance(given, str) and is_address(given) else Path(given)
+
+
+def natural_order(source: Input) -> tuple[list[list[str | int]], str]:
     """A key that puts page2 before page10."""
+    path = Path(source)
     parts = (re.split(r"([0-9]+)", part.casefold()) for part in (*path.parent.parts, path.stem))
     return [[int(piece) if index % 2 else piece for index, piece in enumerate(part)] for part in parts], str(path)
 
 
-def find_books(paths: Sequence[Path], join: bool = False, wanted: Sequence[range] | None = None) -> list[Book]:
+def find_books(paths: Sequence[Input], join: bool = False, wanted: Sequence[range] | None = None) -> list[Book]:
     """One book for each file, or one for all. What cannot be read is a book too, with its faults."""
-    files = list({os.path.abspath(file): (file, fault) for path in paths for file, fault in _files(path)}.values())
+    found = ((file, fault) for path in paths for file, fault in _files(path))
+    files = list({os.path.abspath(file): (file, fault) for file, fault in found}.values())
     if join:
         files.sort(key=lambda file: natural_order(file[0]))
         lead = paths[0] if len(paths) == 1 else files[0][0]
-        return [_book(_stem(lead), str(lead), files, wanted)]
+        return [_book(_stem(lead), str(lead), files, wanted, paths)]
     names = _distinct([_stem(path) for path, _ in files])
-    return [_book(name, str(file[0]), [file], wanted) for name, file in zip(names, files, strict=True)]
+    return [_book(name, str(file[0]), [file], wanted, paths) for name, file in zip(names, files, strict=True)]
 
 
-def _files(path: Path) -> Iterator[tuple[Path, str | None]]:
+def _files(path: Input) -> Iterator[tuple[Input, str | None]]:
     """The file itself, or those below a folder, each with the reason if it is already known to be unreadable."""
-    if not os.path.isdir(path):
+    if isinstance(path, str) or not os.path.isdir(path):
         yield path, None
         return
     closed: list[OSError] = []
@@ -101,8 +131,21 @@ def _is_taken(path: Path) -> bool:
     return not reason
 
 
-def _book(name: str, source: str, files: list[tuple[Path, str | None]], wanted: Sequence[range] | None) -> Book:
-    pages = _pages(files)
+def _book(
+    name: str,
+    source: str,
+    files: list[tuple[Input, str | None]],
+    wanted: Sequence[range] | None,
+    named: Sequence[Input],
+) -> Book:
+    pages: list[Page] = []
+    for file, fault in files:
+        # A manifest opens connections, so one that merely lies in a folder is not followed.
+        is_iiif = not fault and iiif.is_manifest(file) and file in named
+        try:
+            pages += _canvases(file, len(pages)) if is_iiif else _pages(Path(file), fault, len(pages))
+        except PageError as error:
+            pages.append(Page(Path(), 1, len(pages) + 1, str(file), str(error)))
     faults = [f"{page.label}: {page.fault}" for page in pages if page.fault]
     if len(faults) == len(pages):
         return Book(name, source, faults=faults)
@@ -112,21 +155,27 @@ def _book(name: str, source: str, files: list[tuple[Path, str | None]], wanted: 
     return Book(name, source, chosen, length=None if faults else len(pages))
 
 
-def _pages(files: list[tuple[Path, str | None]]) -> list[Page]:
-    pages: list[Page] = []
-    for path, fault in files:
-        try:
-            length = 1 if fault else count_pages(path)
-        except PageError as error:
-            length, fault = 1, str(error)
-        for number in range(1, length + 1):
-            label = f"{path}: page {number}" if length > 1 else str(path)
-            pages.append(Page(path, number, len(pages) + 1, label, fault))
-    return pages
+def _pages(path: Path, fault: str | None, before: int) -> list[Page]:
+    if fault:
+        raise PageError(fault)
+    length, address = count_pages(path), quote(path.name, errors="replace")
+    if length == 1:
+        return [Page(path, 1, before + 1, str(path), address=address)]
+    return [Page(path, n, before + n, f"{path}: page {n}", address=f"{address}#page={n}") for n in range(1, length + 1)]
 
 
-def _stem(path: Path) -> str:
-    stem = Path(os.path.abspath(path)).name if os.path.isdir(path) else path.stem
+def _canvases(manifest: Input, before: int) -> list[Page]:
+    return [
+        Page(Path(), 1, before + n, f"{manifest}: page {n}", fault, next(iter(addresses), None), addresses)
+        for n, (addresses, fault) in enumerate(iiif.canvases(manifest), 1)
+    ]
+
+
+def _stem(path: Input) -> str:
+    if isinstance(path, str):
+        stem = iiif.name_of(path)
+    else:
+        stem = Path(os.path.abspath(path)).name if os.path.isdir(path) else path.stem
     return stem.encode(errors="replace")[:LONGEST_NAME].decode(errors="ignore") or "score"
 
 

@@ -8,7 +8,6 @@ import io
 import os
 import pickle
 import queue
-import sys
 import threading
 import traceback
 from collections.abc import Callable
@@ -43,18 +42,26 @@ class Failure:
         return cls(f"a fault in Rastrum ({what:.300}, at {Path(frame.filename).name}:{frame.lineno})")
 
 
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, item: object) -> Any:
+        """A worker on another system could not make a path of this one's kind."""
+        return (Path, (item.as_posix(),)) if isinstance(item, Path) else NotImplemented
+
+
 class Packer:
     """Packs calls that all mention one costly object. A worker rebuilds that once, and keeps what it has compiled."""
 
     def __init__(self, shared: object) -> None:
-        self._shared, self._pickled = shared, pickle.dumps(shared)
+        data = io.BytesIO()
+        _Pickler(data).dump(shared)
+        self._shared, self._pickled = shared, data.getvalue()
 
     def pack(self, function: Callable[..., object], *arguments: object) -> bytes:
         shared, pickled = self._shared, self._pickled
 
-        class Pickler(pickle.Pickler):
+        class Pickler(_Pickler):
             def reducer_override(self, item: object) -> Any:
-                return (_unpack_shared, (pickled,)) if item is shared else NotImplemented
+                return (_unpack_shared, (pickled,)) if item is shared else super().reducer_override(item)
 
         job = io.BytesIO()
         Pickler(job).dump((function, arguments))
@@ -70,11 +77,13 @@ def _unpack_shared(pickled: bytes) -> Any:
 
 def serve() -> None:
     """Answer the jobs that come on standard input until it closes."""
-    answers = os.fdopen(os.dup(1), "wb")
+    questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)  # on Windows, loading numpy hangs while a thread waits on standard input
     os.dup2(2, 1)  # whatever a library prints must not mix with the answers
     gc.set_threshold(100_000, 2, 2)  # a parse makes millions of small objects, and hardly any cycles among them
     jobs: queue.SimpleQueue[tuple[bytes, float]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, jobs), daemon=True).start()
+    threading.Thread(target=_listen, args=(questions, jobs), daemon=True).start()
     while True:
         job, limit = jobs.get()
         # This watchdog needs no interpreter lock, so it also ends a job that hangs in compiled code.

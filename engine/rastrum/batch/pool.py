@@ -51,6 +51,7 @@ class _Worker:
             stderr=None if os.environ.get("RASTRUM_DEBUG") else self.log,
             env={**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             start_new_session=True,  # Ctrl-C is for the parent alone
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same, on Windows
         )
 
     def ask(self, job: bytes, limit: float) -> Any:
@@ -63,7 +64,7 @@ class _Worker:
 
     def end(self) -> str:
         """Returns how it ended, with its last words."""
-        with suppress(BrokenPipeError), self.process:
+        with suppress(OSError), self.process:  # a broken pipe, which Windows calls an invalid argument
             self.process.kill()
         with self.log:
             self.log.seek(0)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def read(
-    inputs: Annotated[list[Path], Argument(metavar="INPUT", readable=False, help="PDFs, images or folders.")],
+    inputs: Annotated[list[str], Argument(metavar="INPUT", help="PDFs, images, folders or IIIF manifests.")],
     out: options.Out = Path(),
     grammar: options.GrammarName = "music",
     pages: options.Pages = None,
@@ -47,7 +47,7 @@ def read(
         os.environ.update(ONE_THREAD)  # before numpy starts its threads
         from rastrum.batch.dispatch import Reader, open_pool
         from rastrum.batch.finish import Wishes
-        from rastrum.batch.inputs import find_books, parse_pages
+        from rastrum.batch.inputs import as_input, find_books, parse_pages
         from rastrum.batch.preflight import check_grammar, check_hints, own_hints
         from rastrum.batch.run import Run
         from rastrum.grammar import load_grammar
@@ -58,7 +58,7 @@ def read(
         wishes = Wishes(load_hints(hints) if hints else None, options.formats(to), mark, split, doubt)
         reader = Reader(load_grammar(grammar, options.rule_names(without)), not no_text, time_limit, quick=quick)
         check_grammar(reader.grammar)
-        books = find_books(inputs, join, wanted)
+        books = find_books([*map(as_input, inputs)], join, wanted)
         check_hints(wishes.hints, books)
         own = own_hints(out, books, wishes.hints)
         say((f"Using the hints in {hints.file}" for hints in own.values()), sys.stderr)

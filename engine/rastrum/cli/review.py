@@ -20,7 +20,7 @@ from rastrum.support.errors import InputError, UsageError
 
 
 def review(
-    inputs: Annotated[list[Path], Argument(metavar="INPUT", readable=False, help="A score, or its pages with --join.")],
+    inputs: Annotated[list[str], Argument(metavar="INPUT", help="A score, or its pages with --join.")],
     out: options.Out = Path(),
     port: Annotated[int, Option(metavar="N", min=0, max=65535, help="The port.  [default: any free one]")] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
@@ -50,7 +50,7 @@ def review(
         os.environ.update(ONE_THREAD)  # before numpy starts its threads
         from rastrum.batch.dispatch import Reader, open_pool
         from rastrum.batch.finish import Wishes
-        from rastrum.batch.inputs import find_books, parse_pages
+        from rastrum.batch.inputs import as_input, find_books, parse_pages
         from rastrum.batch.preflight import check_grammar, check_hints, check_writable, own_hints
         from rastrum.grammar import load_grammar
         from rastrum.model.hints import SUFFIX, load_hints
@@ -64,7 +64,7 @@ def review(
         wishes = Wishes(load_hints(hints) if hints else None, options.formats(to), mark, split, doubt)
         reader = Reader(load_grammar(grammar, options.rule_names(without)), not no_text, time_limit, quick=quick)
         check_grammar(reader.grammar)
-        book, *others = find_books(inputs, join, None if pages is None else parse_pages(pages))
+        book, *others = find_books([*map(as_input, inputs)], join, None if pages is None else parse_pages(pages))
         if others:
             raise UsageError(f"there are {len(others) + 1} scores; review one at a time, or give --join for one score")
         if not book.pages:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import sys
 import warnings
@@ -61,5 +62,7 @@ def say(lines: Iterable[str], stream: TextIO) -> None:
             shown = "".join(letter if letter.isprintable() or letter == "\t" else "?" for letter in line)
             print(shown.encode(encoding, "replace").decode(encoding), file=stream)
         stream.flush()
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is a closed pipe on Windows
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

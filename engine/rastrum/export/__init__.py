@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from rastrum.export.kern import write_kern
 from rastrum.export.mei import write_mei
 from rastrum.export.musicxml import compress, write_musicxml
 from rastrum.export.streams import to_music21
@@ -14,7 +15,7 @@ from rastrum.support.errors import UsageError
 
 __all__ = ["SUFFIXES", "render", "to_music21"]
 
-SUFFIXES = {"musicxml": ".musicxml", "mxl": ".mxl", "midi": ".mid", "braille": ".brl", "mei": ".mei"}
+SUFFIXES = {"musicxml": ".musicxml", "mxl": ".mxl", "midi": ".mid", "braille": ".brl", "mei": ".mei", "kern": ".krn"}
 
 
 def render(score: Score, format: str, marked: Sequence[Finding] = ()) -> tuple[bytes, list[str]]:
@@ -33,6 +34,8 @@ def render(score: Score, format: str, marked: Sequence[Finding] = ()) -> tuple[b
         data = write_braille(score, losses)
     elif format == "mei":
         data = write_mei(score, losses, marked)
+    elif format == "kern":
+        data = write_kern(score, losses)
     else:
         data = write_musicxml(score, losses, marked)
         data = compress(data) if format == "mxl" else data

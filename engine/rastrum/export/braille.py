@@ -128,6 +128,7 @@ def _count_losses(score: Score, losses: Counter[str]) -> None:
     names = {path.rpartition("/")[2] for path in paths if not path.startswith(_HELD)}
     present = {
         "lyrics": any(event.lyrics for event in events),
+        "repeats": any(bar.repeat_start or bar.repeat_end for bar in score.bars),
         "endings": any(bar.ending_start for bar in score.bars),
         "the groups of a time signature": any(bar.time.groups for bar in score.bars),
         "keys outside the circle of fifths": any(k.fifths is None for m in measures for k in m.keys.values()),

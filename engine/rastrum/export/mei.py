@@ -1,53 +1,64 @@
-"""MEI, which Verovio converts from the MusicXML."""
+"""MEI 5.1, which Verovio converts from the MusicXML, with the place of each measure on the scan."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from importlib.resources import files
-from typing import Any
+from dataclasses import replace
 
 from lxml import etree
 
-from rastrum.export.layout import without_layout
-from rastrum.export.musicxml import write_musicxml
+from rastrum.export.elements import Element
+from rastrum.export.numbers import distinct_numbers
+from rastrum.export.verovio import for_verovio, verovio_toolkit
 from rastrum.model.findings import Finding
 from rastrum.model.score import Score
 from rastrum.support.errors import OutputError
 
-
-def verovio_toolkit(**options: object) -> Any:
-    """A quiet toolkit that reads MusicXML and makes the same identifiers on every run."""
-    import verovio
-
-    verovio.enableLog(verovio.LOG_OFF)
-    toolkit = verovio.toolkit(False)
-    toolkit.setResourcePath(str(files("verovio") / "data"))  # the default path holds only in the importing thread
-    toolkit.setOptions({"inputFrom": "musicxml", "xmlIdSeed": 1, **options})
-    return toolkit
-
-
-def for_verovio(score: Score, losses: Counter[str] | None = None, marked: Sequence[Finding] = ()) -> str:
-    """The MusicXML, without any end of a principal voice that comes before a start: Verovio crashes on one."""
-    losses = Counter() if losses is None else losses
-    data = write_musicxml(without_layout(score), losses, marked)
-    if b"<principal-voice" not in data:
-        return data.decode()
-    root, is_open = etree.fromstring(data), False
-    for sign in root.xpath("//principal-voice"):
-        starts = sign.get("type") == "start"
-        if not starts and not is_open:
-            losses["the end of a principal voice that has no start is left out"] += 1
-            sign.getparent().remove(sign)
-        is_open = starts
-    return str(etree.tostring(root, encoding="unicode"))
+VERSION = "5.1"
+_MEI, _ID = "{http://www.music-encoding.org/ns/mei}", "{http://www.w3.org/XML/1998/namespace}id"
 
 
 def write_mei(score: Score, losses: Counter[str], marked: Sequence[Finding]) -> bytes:
-    toolkit = verovio_toolkit(breaks="none")
-    if not toolkit.loadData(for_verovio(score, losses, marked)):
+    toolkit, measures = verovio_toolkit(breaks="none"), [m for part in score.parts for m in part.measures]
+    if any(measure.repeats_bar for measure in measures):  # Verovio would keep the sign, and drop the notes
+        losses["a bar that is printed as a repeat sign is written out"] += 1
+    parts = [replace(part, measures=[replace(m, repeats_bar=False) for m in part.measures]) for part in score.parts]
+    if not toolkit.loadData(for_verovio(replace(score, parts=parts), losses, marked)):
         raise OutputError("Verovio could not convert the score to MEI")
-    events = (event for part in score.parts for measure in part.measures for event in measure.events)
-    if any(note.pitch.alter * 2 % 1 for event in events for note in event.notes):
+    if any(note.pitch.alter * 2 % 1 for measure in measures for event in measure.events for note in event.notes):
         losses["alterations finer than a quarter tone keep their printed sign but not their size"] += 1
-    return str(toolkit.getMEI({"scoreBased": True, "removeIds": True})).encode()
+    text = str(toolkit.getMEI({"scoreBased": True, "removeIds": True}))
+    root = etree.fromstring(text.replace("/schema/dev/mei-all", f"/schema/{VERSION}/mei-all", 2).encode())
+    root.set("meiversion", VERSION)
+    etree.strip_attributes(root, "isodate")  # equal input gives equal bytes
+    _link_measures(root, score)
+    return bytes(etree.tostring(root.getroottree(), encoding="UTF-8", xml_declaration=True)) + b"\n"
+
+
+def _link_measures(root: Element, score: Score) -> None:
+    """Each measure gets its printed number, and points to its zones: two, where a system break splits it."""
+    facsimile, surfaces = etree.Element(f"{_MEI}facsimile"), {}
+    for own in score.surfaces:
+        size = {"ulx": 0, "uly": 0, "lrx": own.width, "lry": own.height}
+        surfaces[own.page] = _add(facsimile, "surface", {_ID: f"page-{own.page}", "n": own.page, **size})
+        if own.address:
+            _add(surfaces[own.page], "graphic", {"target": own.address, "width": own.width, "height": own.height})
+    bars = dict(zip(distinct_numbers(score.bars), score.bars, strict=True))
+    for measure in root.iter(f"{_MEI}measure"):
+        if bar := bars.get(name := measure.get("n")):
+            measure.set("n", str(bar.number))
+            zones = {f"zone-{name}-{n}": zone for n, zone in enumerate(bar.zones, 1) if zone.page in surfaces}
+            for identifier, (page, x, y, width, height) in zones.items():
+                corners = {"ulx": x, "uly": y, "lrx": x + width, "lry": y + height}
+                _add(surfaces[page], "zone", {_ID: identifier, "type": "measure", **corners})
+            measure.attrib.update({"facs": " ".join(f"#{identifier}" for identifier in zones)} if zones else {})
+    if surfaces:
+        etree.indent(facsimile, "   ", level=2)
+        music = root.find(f"{_MEI}music")
+        facsimile.tail = music.text
+        music.insert(0, facsimile)
+
+
+def _add(parent: Element, tag: str, attributes: dict[str, object]) -> Element:
+    return etree.SubElement(parent, _MEI + tag, {name: str(value) for name, value in attributes.items()})

@@ -10,7 +10,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 
 from music21.midi import ChannelVoiceMessages, DeltaTime, MetaEvents, MidiEvent, MidiFile, MidiTrack
 
@@ -47,6 +47,7 @@ def write_midi(score: Score, losses: Counter[str]) -> bytes:
     timeline = list(zip(order, accumulate((lengths[index] for index in order), initial=ZERO), strict=False))
     tones = [_tones(part, timeline, losses) for part in score.parts]
     routes = _routes(tones, losses)
+    _share_keys(tones, routes)
     tracks = [_conductor(score, timeline, lengths)]
     for number, part in enumerate(score.parts):
         by_port: dict[int, list[Tone]] = defaultdict(list)
@@ -177,21 +178,30 @@ def _set_up(part: Part, port: int, channels: dict[Sound, int]) -> Timed:
     return [(0, event) for event in events]
 
 
+def _share_keys(tones: list[list[Tone]], routes: dict[tuple[int, Sound], Route]) -> None:
+    """A channel's key sounds once at a time. So unisons end together, and a later stroke takes over from them."""
+    strokes: dict[tuple[Route, int], dict[Fraction, list[tuple[int, Tone]]]] = defaultdict(lambda: defaultdict(list))
+    for number, played in enumerate(tones):
+        for tone in played:
+            strokes[routes[number, tone.sound], tone.key][tone.start].append((number, tone))
+    for by_start in strokes.values():
+        starts, end = sorted(by_start), ZERO
+        for start, following in zip_longest(starts, starts[1:]):
+            end = max(end, *(tone.end for _, tone in by_start[start]))
+            parts = {number for number, _ in by_start[start] + by_start.get(following, [])}
+            # Events of two tracks at one tick come in no fixed order.
+            latest = end if following is None else following - Fraction(len(parts) > 1, TICKS)
+            for _, tone in by_start[start]:
+                tone.end = min(end, latest)
+
+
 def _notes(tones: list[Tone], channels: dict[Sound, int]) -> Timed:
-    """A key sounds once at a time: a unison is struck once, and a second stroke ends the first and outlasts it."""
-    strokes: dict[tuple[int, int], list[list[int]]] = defaultdict(list)
-    for tone in sorted(tones, key=lambda tone: tone.start):
-        earlier = strokes[channels[tone.sound], tone.key]
-        start, end = round(tone.start * TICKS), round(tone.end * TICKS)
-        if earlier and earlier[-1][1] > start:
-            end, earlier[-1][1] = max(end, earlier[-1][1]), start
-        earlier.append([start, end, tone.velocity])
     offs, ons = [], []
-    for (channel, key), played in strokes.items():
-        for start, end, velocity in played:
-            if end > start:
-                ons.append((start, _message(ChannelVoiceMessages.NOTE_ON, channel, key, velocity)))
-                offs.append((end, _message(ChannelVoiceMessages.NOTE_OFF, channel, key, 0)))
+    for tone in {(channels[tone.sound], tone.key, tone.start): tone for tone in tones}.values():
+        start, end, channel = round(tone.start * TICKS), round(tone.end * TICKS), channels[tone.sound]
+        if end > start:
+            ons.append((start, _message(ChannelVoiceMessages.NOTE_ON, channel, tone.key, tone.velocity)))
+            offs.append((end, _message(ChannelVoiceMessages.NOTE_OFF, channel, tone.key, 0)))
     return offs + ons
 
 

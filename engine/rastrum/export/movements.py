@@ -36,7 +36,9 @@ def _movement(score: Score, span: range) -> Score:
     title = bars[0].movement.title if bars[0].movement else None
     bars = [_with_parts(bar, kept) for bar in bars]
     bars[0] = replace(bars[0], movement=None, new_system=False, new_page=False)
-    return replace(score, parts=[parts[n] for n in kept], bars=bars, title=title or score.title)
+    pages = {zone.page for bar in bars for zone in bar.zones}
+    surfaces = [surface for surface in score.surfaces if surface.page in pages]
+    return replace(score, parts=[parts[n] for n in kept], bars=bars, title=title or score.title, surfaces=surfaces)
 
 
 def _share(part: Part, span: range) -> Part:

@@ -21,6 +21,7 @@ from rastrum.export.layout import Pages
 from rastrum.export.marks import MarkWriter, Place
 from rastrum.export.movements import confine_jumps, open_movements
 from rastrum.export.notes import NoteWriter
+from rastrum.export.numbers import distinct_numbers
 from rastrum.export.placing import place_marks, when
 from rastrum.export.voices import SHORTEST, ZERO, Voice, bar_lengths, lay_out
 from rastrum.model.findings import Finding
@@ -149,9 +150,11 @@ class _PartWriter:
         self.repeating = False
 
     def write(self, root: Element, bars: list[Bar], lengths: list[Fraction]) -> None:
-        part = add(root, "part", None, {"id": self.part.id})
+        part, numbers = add(root, "part", None, {"id": self.part.id}), distinct_numbers(bars)
         for index, (measure, bar, length) in enumerate(zip(self.part.measures, bars, lengths, strict=True)):
-            element = add(part, "measure", None, {"number": bar.number, "implicit": "yes" if bar.implicit else None})
+            shown = None if bar.implicit or numbers[index] == str(bar.number) else bar.number
+            names = {"number": numbers[index], "text": shown, "implicit": "yes" if bar.implicit else None}
+            element = add(part, "measure", None, names)
             self.pages.add_print(element, index, self.number)
             signs.add_left_barline(element, bar)
             self._attributes(element, index, bar, bars[index - 1] if index else None)

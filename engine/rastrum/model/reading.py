@@ -25,6 +25,7 @@ class PageReading:
     picture: bytes = b""  # the input page, small, for the report
     pixels_per_inch: float | None = None  # if the file states a size that paper can have
     fingerprint: str | None = None  # of the picture, as `p` and sixteen hexadecimal digits
+    address: str | None = None  # of the picture; it is given when the pages are joined, as a kept page may have moved
 
     def is_page(self, fingerprint: str) -> bool:
         """Another decoder may change a few bits."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 STEPS = "CDEFGAB"
 SHARP_ORDER = "FCGDAEB"
@@ -205,6 +206,25 @@ class PageLayout:
     millimetres: float | None = None  # of one staff space
 
 
+class Zone(NamedTuple):
+    """A box on a page, in the input's pixels."""
+
+    page: int
+    x: int
+    y: int
+    width: int
+    height: int
+
+
+class Surface(NamedTuple):
+    """A page of the input."""
+
+    page: int
+    width: int
+    height: int
+    address: str | None  # of its picture
+
+
 @dataclass
 class Bar:
     """What all parts share. A failing voice may be longer or shorter than `length`."""
@@ -223,6 +243,7 @@ class Bar:
     multi_rest: int = 0  # on the first of that many bars
     movement: Movement | None = None  # on the first bar of each, if there are several; numbers may start again
     system: SystemLayout | None = None  # on the first bar of each printed system
+    zones: tuple[Zone, ...] = ()  # where it stands, with all its staves
 
 
 @dataclass
@@ -247,3 +268,4 @@ class Score:
     title: str | None = None
     composer: str | None = None
     layout: PageLayout | None = None
+    surfaces: list[Surface] = field(default_factory=list)

@@ -6,10 +6,11 @@ import math
 from collections.abc import Sequence
 from statistics import median
 
-from rastrum.model.score import PageLayout, PrintedStaff, Score, SystemLayout
+from rastrum.model.score import PageLayout, PrintedStaff, Score, Surface, SystemLayout, Zone
 from rastrum.music.systems import System
 
 _INCH = 25.4  # millimetres
+_AROUND = 2.0  # staff spaces above and below a system that belong to its zones
 
 
 def add_layout(systems: Sequence[System], score: Score) -> None:
@@ -33,6 +34,17 @@ def add_layout(systems: Sequence[System], score: Score) -> None:
     widths, heights, millimetres = zip(*sizes, strict=True)
     known = [size for size in millimetres if size]
     score.layout = PageLayout(median(widths), median(heights), median(known) if known else None)
+
+
+def add_zones(systems: Sequence[System], score: Score) -> None:
+    readings = {system.reading.page: system.reading for system in systems}
+    score.surfaces = [Surface(r.page, r.width, r.height, r.address) for r in readings.values() if r.width and r.height]
+    for system in systems:
+        top, bottom = system.node.top - _AROUND, system.node.bottom + _AROUND
+        for column in system.columns:
+            zone = Zone(system.reading.page, *system.reading.box(column.left, top, column.node.closing.x, bottom))
+            for bar in score.bars[column.position : column.position + column.span]:
+                bar.zones += (zone,)
 
 
 def _pixels_a_space(system: System) -> float:

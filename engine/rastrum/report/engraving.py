@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from lxml import etree
 
 from rastrum.export.elements import Element
-from rastrum.export.mei import for_verovio, verovio_toolkit
+from rastrum.export.verovio import for_verovio, verovio_toolkit
 from rastrum.model.score import Clef, ClefChange, Event, Key, Measure, Part, Score
 
 _OPTIONS = {

@@ -41,6 +41,7 @@ def kept_readings(
     if len(book.pages) == book.length:
         store.keep_only(keys)
     readings = [resume.unpack_reading(packed[key]) for key in keys]
+    book.locate(readings)
     if all(reading.status == "failed" for reading in readings):
         raise InputError("\n".join(page_errors(book, readings)))
     return readings

@@ -12,7 +12,7 @@ from typing import Any
 from PIL import Image
 
 from rastrum.batch.inputs import Book
-from rastrum.export.mei import for_verovio, verovio_toolkit
+from rastrum.export.verovio import for_verovio, verovio_toolkit
 from rastrum.model.findings import Box
 from rastrum.model.reading import PageReading
 from rastrum.model.score import Event, Mark, Note, Score
@@ -60,7 +60,7 @@ class Pictures:
     def _load(self, number: int, turns: int) -> Image.Image:
         page = self._pages[number]
         try:
-            return Image.fromarray(load_page(page.path, page.number)).rotate(90 * turns, expand=True)
+            return Image.fromarray(load_page(page.source(), page.number)).rotate(90 * turns, expand=True)
         except PageError as error:
             raise InputError(f"{page.label}: {error}") from error
 

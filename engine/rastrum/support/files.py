@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rastrum.support.errors import OutputError
+
+_PAUSES = (0.05, 0.2, 0.75) if os.name == "nt" else ()  # seconds
 
 
 @contextmanager
@@ -32,7 +35,17 @@ def write_atomically(path: Path, data: bytes, drafts: Path | None = None) -> Non
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            os.replace(draft, path)
+            _replace(draft, path)
     finally:
         with suppress(OSError):  # after success there is no draft, and after failure the first error is the one to tell
             draft.unlink()
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses while another program, such as a virus scanner, has either file open."""
+    for pause in _PAUSES:
+        try:
+            return os.replace(draft, path)
+        except PermissionError:
+            time.sleep(pause)
+    return os.replace(draft, path)
