@@ -16,11 +16,13 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from corpus.training.labels import CLASSES, FAMILIES, FAMILY_OF, LAYERS, SPACE, STRIDE, TRAITS
-from corpus.training.network import Network
+from corpus.training.network import WIDTH, Network
+from corpus.training.restore import restore
 from corpus.training.shards import read_shard, shards_in
 from rastrum_primitives.runtime import quiet_runtime
 
 _FAINTEST = -2.6  # the logit of the weakest centre that is kept
+_SUREST = 5.0  # the logit beyond which a layer is not told apart
 
 
 class _Reader(nn.Module):
@@ -29,6 +31,9 @@ class _Reader(nn.Module):
     def __init__(self, network: Network) -> None:
         super().__init__()
         self.network = network
+        self.layers = nn.Conv2d(WIDTH, network.layers.out_features, 1)  # as a convolution, it can have eight bits
+        self.layers.weight.data = network.layers.weight.data[..., None, None]
+        self.layers.bias.data = network.layers.bias.data
         # Two dots in a row may lie in neighbouring cells, so a strong dot needs no peak of its own.
         self.strong = torch.tensor([-0.4 if "dot" in family else 99.0 for family in FAMILIES])
 
@@ -39,7 +44,8 @@ class _Reader(nn.Module):
         peaks = ((heat >= highest) & (heat > _FAINTEST)) | (heat > self.strong)
         cells = peaks.nonzero()
         classes, traits, geometry = self.network.describe(maps, cells)
-        return cells, heat[peaks].sigmoid(), classes, traits.sigmoid(), geometry, self.network.layers(maps[0])
+        layers = self.layers(maps[0].permute(0, 3, 1, 2)).clamp(-_SUREST, _SUREST).permute(0, 2, 3, 1)
+        return cells, heat[peaks].sigmoid(), classes, traits.sigmoid(), geometry, layers
 
 
 def export(network: Network, weights: Path) -> None:
@@ -81,18 +87,53 @@ def quantise(weights: Path, out: Path, tiles: Sequence[Path]) -> None:
     quiet_runtime()
     from onnxruntime import quantization
 
-    nodes = onnx.load(weights).graph.node
-    trunk = nodes[: max(index for index, node in enumerate(nodes) if node.op_type == "Conv") + 2]
+    export(restore(weights), out)
+    nodes = onnx.load(out).graph.node
     quantization.quantize_static(
-        weights,
+        out,
         out,
         _Tiles(tiles),
-        nodes_to_quantize=[node.name for node in trunk if node.op_type in ("Conv", "Relu", "Add", "Resize")],
+        nodes_to_quantize=[node.name for node in nodes if _is_dense(node)],
         per_channel=True,
         reduce_range=True,
         activation_type=quantization.QuantType.QUInt8,
         weight_type=quantization.QuantType.QInt8,
     )
+    model = onnx.load(out)
+    _keep_eight_bits(model)
+    onnx.save(model, out)
+
+
+def _is_dense(node: Any) -> bool:
+    """Whether it works on whole maps."""
+    in_trunk = node.name.startswith("/network/") and node.op_type in ("Relu", "Add", "Resize")
+    return in_trunk or node.op_type in ("Conv", "Clip")
+
+
+def _keep_eight_bits(model: Any) -> None:
+    """Whole maps are not widened again: only the cells that are picked from them. The layers come out in steps."""
+    graph = model.graph
+    makers = {node.output[0]: node for node in graph.node}
+    layers = makers["layers"]
+    widening = makers[layers.input[0]]
+    layers.input[0], graph.output[-1].type.tensor_type.elem_type = widening.input[0], onnx.TensorProto.UINT8
+    values = {entry.name: onnx.numpy_helper.to_array(entry) for entry in graph.initializer}
+    (labels,) = (entry for entry in model.metadata_props if entry.key == "rastrum")
+    labels.value = json.dumps(
+        json.loads(labels.value) | {"steps": [values[name].item() for name in widening.input[1:]]}
+    )
+    dense = {node.input[0] for node in graph.node if node.op_type == "MatMul"}
+    for pick in [node for node in graph.node if node.op_type == "Gather" and node.input[0] in makers]:
+        turn = makers.get(next(iter(makers[pick.input[0]].input), ""))
+        if makers[pick.input[0]].op_type == "Reshape" and turn.op_type == "Transpose" and turn.output[0] not in dense:
+            turn.input[0], *steps = makers[turn.input[0]].input
+            wide, pick.output[0] = pick.output[0], pick.output[0] + "_steps"
+            late = onnx.helper.make_node("DequantizeLinear", [pick.output[0], *steps], [wide])
+            graph.node.insert(list(graph.node).index(pick) + 1, late)
+    used = {name for node in graph.node for name in node.input} | {output.name for output in graph.output}
+    for node in [node for node in graph.node if not used.intersection(node.output)]:
+        graph.node.remove(node)
+    del graph.value_info[:]
 
 
 def main() -> None:

@@ -27,11 +27,12 @@ def restore(weights: Path) -> Network:
         raise ValueError(f"{weights}: its layers are not those of labels.py, and only classes and traits may change")
     values = _constants(model.graph)
     nodes = {kind: [node for node in model.graph.node if node.op_type == kind] for kind in ("Conv", "Gemm", "MatMul")}
-    convolutions = [module for module in network.modules() if isinstance(module, nn.Conv2d)]
-    for module, node in zip(convolutions, nodes["Conv"], strict=True):
+    modules: list[nn.Module] = [module for module in network.modules() if isinstance(module, nn.Conv2d)]
+    linear = {name: node for node in nodes["MatMul"] for name in ("centres", "layers") if f"/{name}/" in node.name}
+    modules += [] if "layers" in linear else [network.layers]  # release 0.1 wrote it as a product
+    for module, node in zip(modules, nodes["Conv"], strict=True):
         _fill(module, values[node.input[1]], values[node.input[2]])
-    for name in ("centres", "layers"):
-        [node] = (node for node in nodes["MatMul"] if f"/{name}/" in node.name)
+    for name, node in linear.items():
         _fill(getattr(network, name), values[node.input[1]].T, values[f"network.{name}.bias"])
     *hidden, last = ((values[node.input[1]], values[node.input[2]]) for node in nodes["Gemm"])
     for module, (weight, bias) in zip(network.symbol[::2], [*hidden, _grown(*last, labels)], strict=True):
@@ -53,7 +54,7 @@ def _constants(graph: Any) -> dict[str, Array]:
 
 @torch.no_grad()
 def _fill(module: Any, weight: Array, bias: Array) -> None:
-    module.weight.copy_(torch.tensor(weight))
+    module.weight.copy_(torch.tensor(weight).reshape(module.weight.shape))
     module.bias.copy_(torch.tensor(bias))
 
 

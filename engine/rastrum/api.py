@@ -245,7 +245,8 @@ def check_limits(jobs: int | None, time_limit: float, doubt: float | None = None
 
 
 def _read_pages(book: Book, reader: Reader, jobs: int | None, scheduler: str | None) -> list[PageReading]:
-    from rastrum.batch.dispatch import Dispatcher, open_pool
+    from rastrum.batch.dispatch import Dispatcher
+    from rastrum.batch.pool import open_pool
     from rastrum.batch.resume import unpack_reading
 
     if len(book.pages) == 1 and not book.pages[0].fault and not book.pages[0].remote and scheduler is None:

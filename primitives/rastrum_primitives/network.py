@@ -30,13 +30,16 @@ class Sightings:
 
 
 @numba.njit(cache=True)
-def _pack(logits: NDArray[np.float32], levels: NDArray[np.float32], stride: int, out: NDArray[np.uint16]) -> None:
-    area = stride * stride
+def _pack(logits: NDArray[Any], levels: NDArray[Any], stride: int, out: NDArray[np.uint16]) -> None:
+    area, lowest = stride * stride, levels.min()
     for row in range(logits.shape[0]):
         for column in range(logits.shape[1]):
-            for layer in range(len(levels)):
+            cell, busy = logits[row, column], False
+            for k in range(len(cell)):  # most cells are in no layer, and this loop is vectorised
+                busy |= cell[k] > lowest
+            for layer in range(len(levels) * busy):
                 for k in range(area):
-                    if logits[row, column, layer * area + k] > levels[layer]:
+                    if cell[layer * area + k] > levels[layer]:
                         out[row * stride + k // stride, column * stride + k % stride] |= 1 << layer
 
 
@@ -48,10 +51,12 @@ class Network:
         self.traits: list[str] = labels["traits"]
         self.layers: list[str] = labels["layers"]
         self.families, self._space, self._stride = np.array(labels["families"]), labels["space"], labels["stride"]
+        self._step, self._zero = labels.get("steps", (1, 0))  # of layers that come in eight bits
 
     def look(self, ink: NDArray[np.uint8], levels: dict[str, float]) -> Sightings:
         """Read a page at the network's scale. A pixel is in a layer if its probability is above the layer's level."""
         odds = np.array([levels.get(layer, 0.5) for layer in self.layers], np.float32)
+        cuts = np.log(odds / (1 - odds)) / self._step + self._zero
         ink = np.pad(ink, [(0, -side % _GRID) for side in ink.shape])
         layers = np.zeros(ink.shape, np.uint16)
         step = -(-len(ink) // -(-ink.size // _STRIP) // _GRID) * _GRID
@@ -61,7 +66,8 @@ class Network:
             strip = ink[None, None, start : top + step + _MARGIN].astype(np.float32) / np.float32(255)
             *rows, logits = self._session.run(None, {"ink": strip})
             first, last = (top - start) // self._stride, (top - start + step) // self._stride
-            _pack(logits[0, first:last], np.log(odds / (1 - odds)), self._stride, layers[top : top + step])
+            own_cuts = cuts.clip(0, 254).astype(np.uint8) if logits.dtype == np.uint8 else cuts
+            _pack(logits[0, first:last], own_cuts, self._stride, layers[top : top + step])
             own = (rows[0][:, 1] >= first) & (rows[0][:, 1] < last)
             rows[0][:, 1] += start // self._stride
             strips.append([values[own] for values in rows])

@@ -18,7 +18,7 @@ from rastrum.model.score import Bar, Event, Measure, Movement, Note, Part, Pitch
 pytestmark = pytest.mark.usefixtures("inline", "joining")
 
 
-def joined(readings, grammar, hints):
+def joined(readings, grammar, hints, doubt=None):
     """Two bars a system. A book of three pages has a second movement from the second system, and a blank last page."""
     for reading in readings:
         reading.status = "read"

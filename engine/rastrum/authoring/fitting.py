@@ -22,9 +22,10 @@ from scipy.optimize import minimize
 from rastrum.api import TIME_LIMIT
 from rastrum.authoring.truths.marking import mark_bars
 from rastrum.authoring.truths.notation import Measure, read_measures
-from rastrum.batch.dispatch import Dispatcher, Reader, open_pool
+from rastrum.batch.dispatch import Dispatcher, Reader
 from rastrum.batch.finish import page_errors
 from rastrum.batch.inputs import Book, find_books
+from rastrum.batch.pool import open_pool
 from rastrum.batch.resume import unpack_reading
 from rastrum.grammar import Grammar
 from rastrum.grammar.doubts import Weight, Weights, hazard

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from rastrum.batch.inputs import Book, Page
 from rastrum.batch.jobs import Failure, Packer
-from rastrum.batch.pool import LocalPool, Pool
+from rastrum.batch.pool import Pool
 from rastrum.batch.resume import key_of, pack_reading
 from rastrum.model.reading import PageReading
 from rastrum.page.task import PageTask, failed_page, read_page
@@ -50,14 +50,6 @@ def _digest(path: Path) -> str | None:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
         return None  # its pages will fail, and say why
-
-
-def open_pool(jobs: int | None, scheduler: str | None) -> Pool:
-    if scheduler is None:
-        return LocalPool(jobs)
-    from rastrum.batch.cluster import ClusterPool
-
-    return ClusterPool(scheduler, jobs)
 
 
 class Dispatcher:

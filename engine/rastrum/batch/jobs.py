@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import faulthandler
 import gc
+import importlib
 import io
 import os
 import pickle
 import queue
+import sys
 import threading
 import traceback
 from collections.abc import Callable
@@ -75,8 +77,8 @@ def _unpack_shared(pickled: bytes) -> Any:
     return _shared[pickled]
 
 
-def serve() -> None:
-    """Answer the jobs that come on standard input until it closes."""
+def serve(*modules: str) -> None:
+    """Answer the jobs that come on standard input until it closes. The modules are imported before the first."""
     questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)  # on Windows, loading numpy hangs while a thread waits on standard input
@@ -84,7 +86,13 @@ def serve() -> None:
     gc.set_threshold(100_000, 2, 2)  # a parse makes millions of small objects, and hardly any cycles among them
     jobs: queue.SimpleQueue[tuple[bytes, float]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(questions, jobs), daemon=True).start()
+    for module in modules:
+        importlib.import_module(module)
+    loaded = 0
     while True:
+        if loaded < (loaded := len(sys.modules)):
+            gc.collect()
+            gc.freeze()  # what has been imported and compiled stays, and need not be searched after every page
         job, limit = jobs.get()
         # This watchdog needs no interpreter lock, so it also ends a job that hangs in compiled code.
         faulthandler.dump_traceback_later(limit, exit=True)

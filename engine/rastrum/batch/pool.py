@@ -42,10 +42,10 @@ def cores() -> int:
 class _Worker:
     """A fresh interpreter rather than a fork: it inherits no threads, and does not import the caller's script."""
 
-    def __init__(self) -> None:
+    def __init__(self, *modules: str) -> None:
         self.log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `end`)
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from rastrum.batch.jobs import serve; serve()"],
+            [sys.executable, "-P", "-c", f"from rastrum.batch.jobs import serve; serve(*{modules!r})"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=None if os.environ.get("RASTRUM_DEBUG") else self.log,
@@ -81,6 +81,11 @@ class Crew:
         self._idle: list[_Worker] = []
         self._busy: set[_Worker] = set()
         self._dismissed = False
+
+    def hire(self, *modules: str) -> None:
+        """A worker that loads these while it waits."""
+        with self._lock, suppress(OSError):  # the first job tries again, and tells the cause
+            self._idle.append(_Worker(*modules))
 
     def run(self, job: bytes, limit: float) -> Any:
         """A job whose worker dies is tried once more, because the cause may have been another job's memory."""
@@ -121,9 +126,12 @@ class Crew:
 class LocalPool:
     shares_disk = True
 
-    def __init__(self, jobs: int | None) -> None:
+    def __init__(self, jobs: int | None, *modules: str) -> None:
+        """With modules, the first worker starts at once, and loads them while the caller prepares its jobs."""
         self._width = jobs or cores()
         self._crew, self._threads = Crew(), ThreadPoolExecutor(self._width)
+        if modules:
+            self._crew.hire(*modules)
 
     def width(self) -> int:
         return self._width
@@ -138,3 +146,11 @@ class LocalPool:
         self._crew.dismiss()
         self._threads.shutdown(cancel_futures=True)
         self._crew.dismiss()  # a worker that answered in the meantime
+
+
+def open_pool(jobs: int | None, scheduler: str | None) -> Pool:
+    if scheduler is None:
+        return LocalPool(jobs, "rastrum.page.recognition")
+    from rastrum.batch.cluster import ClusterPool
+
+    return ClusterPool(scheduler, jobs)

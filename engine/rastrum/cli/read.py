@@ -2,7 +2,7 @@
 
 import os
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -41,11 +41,15 @@ def read(
     The open findings are printed, one a line. Exit status: 0 all was read; 1 an input or a page could not be read;
     2 wrong usage or a faulty grammar; 3 open findings under --strict.
     """
-    with errors_as_statuses("Stopped. The same command goes on from the finished pages."):
+    with errors_as_statuses("Stopped. The same command goes on from the finished pages."), ExitStack() as stack:
         from rastrum.batch.jobs import ONE_THREAD
+        from rastrum.batch.pool import open_pool
 
         os.environ.update(ONE_THREAD)  # before numpy starts its threads
-        from rastrum.batch.dispatch import Reader, open_pool
+        check_limits(jobs, time_limit, doubt)
+        # A worker of this machine gets ready meanwhile. A cluster is not called on before the options are checked.
+        pool = None if scheduler else stack.enter_context(closing(open_pool(jobs, None)))
+        from rastrum.batch.dispatch import Reader
         from rastrum.batch.finish import Wishes
         from rastrum.batch.inputs import as_input, find_books, parse_pages
         from rastrum.batch.preflight import check_grammar, check_hints, own_hints
@@ -53,7 +57,6 @@ def read(
         from rastrum.grammar import load_grammar
         from rastrum.model.hints import load_hints
 
-        check_limits(jobs, time_limit, doubt)
         wanted = None if pages is None else parse_pages(pages)
         wishes = Wishes(load_hints(hints) if hints else None, options.formats(to), mark, split, doubt)
         reader = Reader(load_grammar(grammar, options.rule_names(without)), not no_text, time_limit, quick=quick)
@@ -63,7 +66,8 @@ def read(
         own = own_hints(out, books, wishes.hints)
         say((f"Using the hints in {hints.file}" for hints in own.values()), sys.stderr)
         count = sum(len(book.pages) for book in books)
-        with closing(open_pool(jobs, scheduler)) as pool, options.progress(count) as advance:
+        pool = pool or stack.enter_context(closing(open_pool(jobs, scheduler)))
+        with options.progress(count) as advance:
             outcomes = Run(out, reader, wishes, pool, advance, _tell, own).read(books)
     raise typer.Exit(_status(outcomes, strict))
 

@@ -48,9 +48,10 @@ def review(
         from rastrum.batch.jobs import ONE_THREAD
 
         os.environ.update(ONE_THREAD)  # before numpy starts its threads
-        from rastrum.batch.dispatch import Reader, open_pool
+        from rastrum.batch.dispatch import Reader
         from rastrum.batch.finish import Wishes
         from rastrum.batch.inputs import as_input, find_books, parse_pages
+        from rastrum.batch.pool import open_pool
         from rastrum.batch.preflight import check_grammar, check_hints, check_writable, own_hints
         from rastrum.grammar import load_grammar
         from rastrum.model.hints import SUFFIX, load_hints

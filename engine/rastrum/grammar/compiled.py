@@ -16,6 +16,7 @@ from rastrum.grammar.glyph_names import check_glyphs
 from rastrum.grammar.imports import Imports
 from rastrum.grammar.musicxml_names import check_musicxml_names
 from rastrum.grammar.tables import Tables, load_table
+from rastrum.language import kept
 from rastrum.language.compiler import compile_program
 from rastrum.language.definitions import collect
 from rastrum.language.faults import Faults, Place, nearest
@@ -138,7 +139,12 @@ class Grammar:
 
 @lru_cache(maxsize=4)
 def _compiled(root: Folder | str, without: tuple[str, ...]) -> Grammar:
-    return Grammar(built_in(root) if isinstance(root, str) else root, without)
+    if not isinstance(root, str):
+        return Grammar(root, without)
+    kept.forget_fresh()  # nothing of a user's grammar is stored
+    grammar = Grammar(built_in(root), without)
+    kept.keep()
+    return grammar
 
 
 def load_grammar(name_or_path: str | Path = "music", without: Sequence[str] = ()) -> Grammar:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 Pairs = Sequence[Sequence[Any]]
+_LISTS = {list, tuple, str}
 
 
 def _pooled(options: Pairs) -> dict[Any, float]:
@@ -48,19 +49,31 @@ def weighted(items: Sequence[Any]) -> Pairs:
     return [item if type(item) in (list, tuple) and len(item) == 2 else (item, 1) for item in items]
 
 
-def _of_a_list(name: str, answer: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    return lambda thing: answer(thing) if type(thing) in (list, tuple, str) else getattr(thing, name)
+def _first(thing: Any) -> Any:
+    return (thing[0] if thing else None) if type(thing) in _LISTS else thing.first
+
+
+def _last(thing: Any) -> Any:
+    return (thing[-1] if thing else None) if type(thing) in _LISTS else thing.last
+
+
+def _best(thing: Any) -> Any:
+    return (best(thing) if thing else None) if type(thing) in _LISTS else thing.best
+
+
+def _certainty(thing: Any) -> Any:
+    return max(_pooled(thing).values(), default=0) if type(thing) in _LISTS else thing.certainty
+
+
+def _total(thing: Any) -> Any:
+    return sum([weight for _, weight in thing]) if type(thing) in _LISTS else thing.total
+
+
+def _values(thing: Any) -> Any:
+    return [value for value, _ in thing] if type(thing) in _LISTS else thing.values
 
 
 # What a list answers after a full stop. Anything else is asked for its field of that name.
-VIEWS = {
-    name: _of_a_list(name, answer)
-    for name, answer in {
-        "first": lambda items: items[0] if items else None,
-        "last": lambda items: items[-1] if items else None,
-        "best": lambda options: best(options) if options else None,
-        "certainty": lambda options: max(_pooled(options).values(), default=0),
-        "total": lambda options: sum(weight for _, weight in options),
-        "values": lambda options: [value for value, _ in options],
-    }.items()
+VIEWS: dict[str, Callable[[Any], Any]] = {
+    view.__name__[1:]: view for view in (_first, _last, _best, _certainty, _total, _values)
 }

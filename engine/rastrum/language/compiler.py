@@ -40,6 +40,8 @@ def compile_program(definitions: Definitions, known: Known, faults: Faults) -> P
 
 
 def _arity(function: Any) -> tuple[int, int]:
+    if function in (min, max):  # they have no signature
+        return 1, 99
     parameters = inspect.signature(function).parameters.values()
     fewest = sum(p.default is p.empty and p.kind is not p.VAR_POSITIONAL for p in parameters)
     return fewest, 99 if any(p.kind is p.VAR_POSITIONAL for p in parameters) else len(parameters)

@@ -9,6 +9,7 @@ from rastrum.language.definitions import Definitions
 from rastrum.language.faults import Faults
 from rastrum.language.records import Contract, Expectation
 from rastrum.language.syntax import Statement
+from rastrum.language.values import cause_of
 
 Functions = Mapping[str, Callable[..., Any]]
 EXPRESSION_ERRORS = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
@@ -52,6 +53,6 @@ def constant(name: str, statement: Statement, function: Callable[[], Any], fault
     try:
         return function()
     except EXPRESSION_ERRORS as error:
-        cause = "it calls itself too often" if isinstance(error, RecursionError) else error
+        cause = "it calls itself too often" if isinstance(error, RecursionError) else cause_of(error)
         faults.add(statement.place(statement.tree.children[1]), f"'{name}' has no value: {cause}")
         return None

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from pathlib import Path
 from typing import Any
 
 import lark
 
+from rastrum.language import kept
 from rastrum.language.faults import Faults, Place, nearest
 from rastrum.language.limits import MAX_NESTING, MAX_PARTS, MAX_QUOTED_NESTING
 
@@ -69,7 +69,7 @@ class Statement:
 
 @cache
 def _parser(format: int) -> lark.Lark:
-    syntax = (Path(__file__).parent / "syntax.lark").read_text(encoding="utf-8")
+    syntax = kept.SYNTAX.read_text(encoding="utf-8")
     if format == 1:
         syntax = re.sub(r".*// since 2\n", "", syntax)
     return lark.Lark(syntax, parser="lalr", start=["statement", "expression"], propagate_positions=True)
@@ -82,6 +82,10 @@ def stated_format(text: str) -> int | None:
 
 
 def parse_expression(text: str, format: int) -> Tree | None:
+    return kept.tree_of(format, "expression", text, lambda: _expression(text, format))
+
+
+def _expression(text: str, format: int) -> Tree | None:
     try:
         tree = _parser(format).parse(text, "expression")
     except lark.UnexpectedInput:
@@ -104,6 +108,11 @@ def parse(whole: Statement, faults: Faults) -> list[Statement]:
 
 
 def _statement(bare: Statement, faults: Faults) -> Statement | None:
+    tree = kept.tree_of(bare.format, "statement", bare.text, lambda: _tree(bare, faults))
+    return None if tree is None else replace(bare, tree=tree)
+
+
+def _tree(bare: Statement, faults: Faults) -> Tree | None:
     try:
         tree = _parser(bare.format).parse(bare.text, "statement")
     except lark.UnexpectedInput as error:
@@ -113,7 +122,7 @@ def _statement(bare: Statement, faults: Faults) -> Statement | None:
     if excess := _excess(tree, MAX_NESTING):
         faults.add(bare.at(1, 1), f"the statement {excess}", "move some of it into rules or definitions of their own")
         return None
-    return replace(bare, tree=tree)
+    return tree
 
 
 def _excess(tree: Tree, deepest: int) -> str | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rastrum.language.faults import nearest
 from rastrum.language.limits import checked_length
@@ -92,7 +92,7 @@ def zone_from(point: Any, way: int, zone: Zone) -> Zone:
 
 def role_of(value: Any) -> str:
     """A direction gives its name, so that `as (way)` and `as up` are one role."""
-    return next((name for name, way in DIRECTIONS.items() if way == value), None) or words(value)
+    return "up" if value == DIRECTIONS["up"] else "down" if value == DIRECTIONS["down"] else words(value)
 
 
 class Node:
@@ -104,22 +104,24 @@ class Node:
         self.__dict__ = fields
         self.type = kind
 
-    if not TYPE_CHECKING:  # so that a typed node has only the fields that it declares
-
-        def __getattr__(self, name):
-            kind = self.__dict__.get("type", type(self).__name__)
-            raise AttributeError(f"{kind} has no field '{name}'")
-
     def __repr__(self) -> str:
         fields = (f"{name}: {words(value)}" for name, value in vars(self).items() if name not in ("type", "claims"))
         return f"{self.type}({joined(fields, ', ')})"
+
+
+def cause_of(error: Exception) -> str:
+    """Nodes have no `__getattr__` to say this, because that would slow every field down."""
+    if isinstance(error, AttributeError) and isinstance(error.obj, Node):
+        return f"{vars(error.obj).get('type', type(error.obj).__name__)} has no field '{error.name}'"
+    return str(error)
 
 
 def changed(node: Any, fields: dict[str, Any]) -> Node:
     """What `with` makes: a copy, which no rule has claimed."""
     if not isinstance(node, Node):
         raise TypeError("'with' needs a record before it")
-    own = {name: value for name, value in vars(node).items() if name != "claims"}
+    own = vars(node).copy()
+    own.pop("claims", None)
     for name in fields.keys() - own.keys():
         raise ValueError(f"{node.type} has no field '{name}'; {nearest(name, own, 'see its record')}")
     return Node(node.type, own | fields)

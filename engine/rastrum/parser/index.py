@@ -13,6 +13,7 @@ _COLUMN = 3.0  # units
 _ROW = 8.0
 _WHOLE = -1  # the row that holds all of a column
 _FAINTEST = 0.03  # a belief below this is no hypothesis
+_EXTENDED = {Segment, Text}
 _KINDS = {"segment": Segment, "symbol": Symbol, "component": Component, "text": Text}
 
 
@@ -34,7 +35,7 @@ class Grid:
         return 0 if row < 0 else self._last_row if row > self._last_row else row
 
     def add(self, element: Element) -> None:
-        self._extended = isinstance(element, Segment | Text)
+        self._extended = type(element) in _EXTENDED
         columns = self._columns(element.left, element.right) if self._extended else self._columns(element.x, element.x)
         for row in _WHOLE, *range(max(self._row(element.top) - 1, 0), self._row(element.bottom) + 1):
             cells = self._rows.setdefault(row, {})
@@ -62,6 +63,9 @@ class Index:
 
     def __init__(self, evidence: Evidence, signs: Mapping[str, Mapping[str, Any]]) -> None:
         self._evidence, self._signs = evidence, signs
+        self._signs_of: dict[str, list[str]] = {name: [name] for name in signs}  # by a name or a kind
+        for name, entry in signs.items():
+            self._signs_of.setdefault(entry["kind"], []).append(name)
         self._views: dict[tuple[str, tuple[str, ...]], tuple[Grid, set[str]]] = {}
         self.elements: list[Element] = []
         self._by_name: dict[tuple[type, str], list[Element]] = {}
@@ -84,7 +88,7 @@ class Index:
         if key not in self._views:
             wanted = set(names or [""])
             if source == "symbol":
-                wanted = {name for name, entry in self._signs.items() if name in names or entry["kind"] in names}
+                wanted = {sign for name in names for sign in self._signs_of.get(name, ())}
             self._views[key] = Grid(self._evidence.width, self._evidence.height), wanted
             self._fill(self._views[key][0], source, wanted, self._by_name)
         return self._views[key][0]

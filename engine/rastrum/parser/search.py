@@ -11,7 +11,7 @@ from typing import Any
 from rastrum.language.contract import EXPRESSION_ERRORS
 from rastrum.language.faults import Place
 from rastrum.language.program import Frame, Role
-from rastrum.language.values import Zone
+from rastrum.language.values import Zone, cause_of
 from rastrum.parser.elements import Bounds, Evidence
 from rastrum.parser.index import Index
 
@@ -117,7 +117,10 @@ class Search:
         del self.trail[mark:]
 
     def can_take(self, match: Match) -> bool:
-        return all(isinstance(entry, Goal) or is_free(entry[0].claims, entry[1]) for entry in match.entries)
+        for entry in match.entries:
+            if type(entry) is tuple and entry[0].claims and not is_free(entry[0].claims, entry[1]):
+                return False
+        return True
 
     def matches(self, matcher: Matcher, frame: Frame, zone: Zone) -> list[Match]:
         """Every match, best first."""
@@ -174,5 +177,5 @@ def explain(error: Exception) -> str:
         return str(error)
     frames = traceback.extract_tb(error.__traceback__)
     frame = next((frame for frame in reversed(frames) if frame.filename.endswith(".grammar")), frames[-1])
-    cause = TOO_DEEP if isinstance(error, RecursionError) else error
+    cause = TOO_DEEP if isinstance(error, RecursionError) else cause_of(error)
     return f"{frame.filename}:{frame.lineno}: {cause}"

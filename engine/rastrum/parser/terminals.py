@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rastrum.language.program import Frame, Measure, Terminal
-from rastrum.language.values import FAR, Zone, within
+from rastrum.language.values import FAR, Zone, cause_of, within
 from rastrum.parser.elements import Reading, Segment
 from rastrum.parser.search import BudgetError, Matcher, Outcome, RuleError, Search, claims_of, is_free, listed, role_in
 
@@ -94,7 +94,9 @@ class _Finder:
             try:
                 degree *= within(measured(measure, element, frame, zone), lowest, highest, slack)
             except (AttributeError, TypeError) as error:
-                raise RuleError(self.terminal.place, f"'{measure.name}' cannot be measured: {error}") from error
+                raise RuleError(
+                    self.terminal.place, f"'{measure.name}' cannot be measured: {cause_of(error)}"
+                ) from error
             if not degree:
                 break
         return degree

@@ -34,7 +34,7 @@ class PageEvidence:
         if self.eye:
             self._symbols, self._segments, layers = self.eye.see(scan.coarse, self._strokes)
             mask = layers & 1 << self.eye.layers.index("text") > 0 if "text" in self.eye.layers else None
-        self._taught = self.eye.names if self.eye else []
+        self._taught = self.eye.taught if self.eye else []
         self._writing = Writing(scan, mask, self.settings.get("text_models"))
         unseen = [name for name in self._strokes if not (self.eye and self.eye.has_layer(name))]
         sighted = {symbol: symbol.hypotheses[0][0] for symbol in self._symbols if symbol.hypotheses}

@@ -29,7 +29,12 @@ class Eye:
         """Unless `named`, it gives the network's own classes and beliefs, as training needs them."""
         self.network, settings = _network(grammar.file(grammar.settings["network"])), grammar.settings
         self.names = [sign_of(name, grammar.signs) if named else name for name in self.network.classes]
+        # Of two signs with one glyph the later is sighted, and the other must not then be sought by its shape.
+        twins = (name for name, entry in grammar.signs.items() if set(self.network.classes) & set(_glyphs(entry)))
+        self.taught = [*self.names, *twins]
         self._strokes = {name: own for name, own in settings["strokes"].items() if own.get("layer") in self.layers}
+        distinct, columns = np.unique(self.names, return_inverse=True)
+        self._distinct, self._pooling = distinct.tolist(), np.eye(len(distinct), dtype=np.float32)[columns]
         self._traits = settings["shape"]["traits"]
         self._typical = None if settings["adapt"] and named else np.full(len(self.names), _SURE)
 
@@ -56,9 +61,8 @@ class Eye:
         return self._symbols(seen, np.minimum(seen.heat / self._typical[best], 1)), lines, seen.layers
 
     def _symbols(self, seen: Sightings, beliefs: NDArray[np.float64]) -> list[Symbol]:
-        unique, columns = np.unique(self.names, return_inverse=True)
-        rows, names = np.flatnonzero(seen.heat), unique.tolist()
-        odds = seen.classes[rows] @ np.eye(len(names), dtype=np.float32)[columns] * beliefs[rows, None]
+        rows, names = np.flatnonzero(seen.heat), self._distinct
+        odds = seen.classes[rows] @ self._pooling * beliefs[rows, None]
         ranks = np.argsort(-odds)[:, :4]
         tables = ranks, np.take_along_axis(odds, ranks, 1), seen.boxes[rows], seen.centres[rows], seen.traits[rows]
         symbols = []
@@ -69,12 +73,18 @@ class Eye:
         return symbols
 
 
+def _glyphs(entry: Mapping[str, Any]) -> list[str]:
+    glyph = entry.get("glyph") or []
+    return glyph if isinstance(glyph, list) else [glyph]
+
+
 def sign_of(name: str, signs: Mapping[str, Mapping[str, Any]]) -> str:
-    """A class with a SMuFL name, which has capitals, is the sign that has this name or glyph, and else `unknown`."""
-    if name.islower() or name in signs:
+    """A class is the sign that has its name or its glyph. A SMuFL name with capitals is otherwise `unknown`."""
+    if name in signs:
         return name
     latest = reversed(list(signs.items()))  # a dialect's sign comes before that of the grammar which it imports
-    return next((sign for sign, entry in latest if name in np.atleast_1d(entry.get("glyph", ""))), UNKNOWN)
+    named = (sign for sign, entry in latest if name in _glyphs(entry))
+    return next(named, name if name.islower() else UNKNOWN)
 
 
 def _pooled(sightings: Sightings, families: NDArray[np.int64]) -> NDArray[np.float32]:
