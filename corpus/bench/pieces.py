@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from corpus.bench.errata import load_errata, paired_without
 from rastrum.authoring.truths.notation import Measure, read_measures
-from rastrum.authoring.truths.pairing import Pairing, pair_up
+from rastrum.authoring.truths.pairing import Pairing
 from rastrum.support.errors import InputError, UsageError
 
 TRUTH = ".truth.mxl"
@@ -67,7 +68,7 @@ def find_pieces(folder: Path, only: str = "") -> list[Piece]:
 
 
 def load_attempt(piece: Piece, out: Path) -> Attempt:
-    truth = read_measures(piece.truth)
+    truth, errata = read_measures(piece.truth), load_errata(piece.folder, piece.name)
     output: list[Measure] = []
     try:
         if not piece.output(out).exists():
@@ -76,8 +77,8 @@ def load_attempt(piece: Piece, out: Path) -> Attempt:
         report = load_record(piece.report(out), "findings", "pages") or {"findings": [], "pages": []}
         doubts = load_record(piece.doubts(out), "bars") or {"bars": []}
     except InputError as error:
-        return Attempt(pair_up(truth, output), [], [], str(error))
-    return Attempt(pair_up(truth, output), report["findings"], report["pages"], doubts=doubts["bars"])
+        return Attempt(paired_without(errata, truth, output), [], [], str(error))
+    return Attempt(paired_without(errata, truth, output), report["findings"], report["pages"], doubts=doubts["bars"])
 
 
 def load_record(path: Path, *keys: str) -> dict[str, Any] | None:

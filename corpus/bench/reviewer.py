@@ -8,17 +8,19 @@ read.
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from typing import Any
 from xml.etree.ElementTree import fromstring
 
+from corpus.bench.errata import Errata, paired_without
 from rastrum.api import Result
 from rastrum.authoring.truths.notation import QUARTER, Measure, Note, Staff, measures_of
 from rastrum.authoring.truths.notation import Pitch as Height
-from rastrum.authoring.truths.pairing import pair_up
+from rastrum.authoring.truths.pairing import Pairing
 from rastrum.model.bar_text import read_bar, write_bar
 from rastrum.model.questions import BarId, Question
 from rastrum.model.score import STEPS, Event, Pitch
@@ -27,6 +29,7 @@ from rastrum.music.questions import cell_of
 
 _FORMS = list(product([Fraction(16, 2**n) for n in range(10)], range(3), (None, (3, 2), (5, 4), (7, 4), (2, 3))))
 _Truth = dict[tuple[Staff, int], set[Note]]
+_Comparer = Callable[[list[Measure]], Pairing]
 
 
 @dataclass
@@ -41,7 +44,8 @@ class Review:
     wider_seconds: list[float] = field(default_factory=list)  # the same for parts, clefs, keys and times
 
 
-def review(result: Result, truth: list[Measure]) -> Review:
+def review(result: Result, measures: list[Measure], errata: Errata = frozenset()) -> Review:
+    truth = partial(paired_without, errata, measures)
     true, wrong = _compared(result, truth)
     done, asked, questions = Review(len(result.pages), wrong), set[object](), result.questions
     while question := next((own for own in questions if (own.kind, own.bars) not in asked), None):
@@ -58,16 +62,16 @@ def review(result: Result, truth: list[Measure]) -> Review:
     return done
 
 
-def _compared(result: Result, truth: list[Measure]) -> tuple[_Truth, int]:
+def _compared(result: Result, truth: _Comparer) -> tuple[_Truth, int]:
     """The true notes of each bar of the output, and the number of wrong bars."""
-    pairing = pair_up(truth, measures_of(fromstring(result._render(".musicxml")[0])))
+    pairing = truth(measures_of(fromstring(result._render(".musicxml")[0])))
     ours = {true: read for read, true in pairing.staves.items()}
     bars = [(pair, staff, true.notes, read.notes) for pair in pairing.pairs for staff, true, read in pair.bars()]
     known = {(ours[staff], pair.position): true for pair, staff, true, _ in bars if pair.paired and staff in ours}
     return known, sum(true != read for _, _, true, read in bars)
 
 
-def _best(result: Result, question: Question, truth: list[Measure]) -> Sequence[dict[str, Any]]:
+def _best(result: Result, question: Question, truth: _Comparer) -> Sequence[dict[str, Any]]:
     answers = question.accept, *question.others
     if not question.others:
         return question.accept.corrections

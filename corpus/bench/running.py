@@ -14,6 +14,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from corpus.bench.errata import load_errata
 from corpus.bench.pieces import Piece, load_record
 from corpus.bench.variants import VARIANTS, dialect
 from rastrum.api import TIME_LIMIT, Result
@@ -83,7 +84,7 @@ def read_piece(piece: Piece, grammar: Grammar, out: Path, variants: Sequence[str
         if not variants:  # what is kept for them would count as the reader's time and memory
             write_atomically(piece.cost(out), json.dumps({"format": 1, **vars(cost)}).encode())
         if reviewed and result._joined.score.parts:
-            done = review(result, read_measures(piece.truth))
+            done = review(result, read_measures(piece.truth), load_errata(piece.folder, piece.name))
             write_atomically(piece.review(out), json.dumps({"format": 1, **vars(done)}).encode())
         faults = page_errors(book, readings)
         for name in variants:

@@ -24,6 +24,7 @@ STEEPEST = 0.12  # slope of a ruled line
 SAME_SIZE = 0.05  # spacings that differ by less are one size
 NEAR_EQUAL = 0.7  # a larger size wins with this share of the lines of the commonest
 LONE_LENGTH = 0.2  # of the page's width, for a line that is ruled alone
+UNBROKEN = 25  # times its thickness, for which such a line has no gap
 FEWEST_BLOTS = 8  # columns through blots of one height
 MOST_RUNS = 30  # in a column, on average; a fuller page is text or a picture
 
@@ -59,6 +60,7 @@ def find_lone_line(ink: NDArray[np.uint8]) -> Ruling | None:
     line = float(np.median(thin[:, 2]))
     combs = np.column_stack([thin[:, :2], np.full(len(thin), 6 * line)])
     points = thin[_trails(combs, stride) * stride >= LONE_LENGTH * ink.shape[1]]
+    points = points[np.array([_is_unbroken(ink, x, y, line) for x, y in points[:, :2]], bool)]
     blots = runs[runs[:, 2] >= 4 * line]
     if not len(points) or not len(blots):
         return None
@@ -70,6 +72,13 @@ def find_lone_line(ink: NDArray[np.uint8]) -> Ruling | None:
     if support.max(initial=0) < FEWEST_BLOTS:
         return None
     return Ruling(float(np.exp(sizes[support.argmax()])), line, float(np.quantile(points[:, 3], 0.2)), points[:, :2])
+
+
+def _is_unbroken(ink: NDArray[np.uint8], x: float, y: float, line: float) -> bool:
+    """The feet of letters lie in a row too, with gaps between them."""
+    reach, slack = round(UNBROKEN * line / 2), round(line) + 1
+    band = ink[max(int(y) - slack, 0) : int(y) + slack + 1, max(int(x) - reach, 0) : int(x) + reach]
+    return band.shape[1] == 2 * reach and bool(band.max(axis=0).min() > RELIEFS[1])
 
 
 def find_gutter(ink: NDArray[np.uint8], points: Floats, space: float) -> int | None:

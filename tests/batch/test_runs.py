@@ -16,7 +16,7 @@ from staged_pages import DIES, HANGS, RAISES, WAITS, InlinePool, book, read_stag
 from typer.testing import CliRunner
 
 from rastrum import api
-from rastrum.batch import cluster, dispatch, resume
+from rastrum.batch import cluster, dispatch, pool, resume
 from rastrum.cli import app
 
 ENVIRONMENT = {"PYTHONPATH": os.pathsep.join([str(Path(__file__).parent), *filter(None, sys.path)])}
@@ -44,7 +44,7 @@ def stage(tmp_path, monkeypatch):
 
 @pytest.fixture
 def inline(monkeypatch):
-    monkeypatch.setattr(dispatch, "open_pool", lambda jobs, scheduler: InlinePool())
+    monkeypatch.setattr(pool, "open_pool", lambda jobs, scheduler: InlinePool())
 
 
 def rastrum(*arguments, out="out"):

@@ -14,11 +14,12 @@ from rastrum.batch.splitting import movement_prefixes
 from rastrum.model.findings import Finding, PageSummary, SystemSummary
 from rastrum.model.reading import Joined
 from rastrum.model.score import Bar, Event, Measure, Movement, Note, Part, Pitch, Score, Time
+from rastrum.music.join import Joiner
 
 pytestmark = pytest.mark.usefixtures("inline", "joining")
 
 
-def joined(readings, grammar, hints, doubt=None):
+def joined(readings):
     """Two bars a system. A book of three pages has a second movement from the second system, and a blank last page."""
     for reading in readings:
         reading.status = "read"
@@ -38,7 +39,7 @@ def joined(readings, grammar, hints, doubt=None):
 
 @pytest.fixture
 def joining(monkeypatch):
-    monkeypatch.setattr("rastrum.music.join.join", joined)
+    monkeypatch.setattr(Joiner, "join", lambda self, *_, **__: joined(self.readings))
 
 
 def test_each_movement_has_its_files_and_its_share_of_the_report():

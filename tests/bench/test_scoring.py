@@ -164,3 +164,10 @@ def test_omr_ned_is_that_of_musicdiff_itself(tmp_path, capsys):
     assert distance(piece, tmp_path, "AllObjects", 1e-6) is None
     missing = distance(piece, tmp_path / "nothing", "AllObjects", 600)
     assert missing.edits == missing.symbols > 0
+
+
+def test_a_bar_in_the_errata_counts_in_no_figure(tmp_path, capsys):
+    write_piece(tmp_path, "a", "C4 D4 | E4 F4", "C4 D4 | E4 G4")
+    (tmp_path / "errata.json").write_text(json.dumps({"a": [[2, "P1", 1, "the truth has another pitch"]]}))
+    assert main([str(tmp_path), "--out", str(tmp_path), "--no-read"]) == 0
+    assert row(capsys.readouterr().out, "ALL")[2] == "100.0"

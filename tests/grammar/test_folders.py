@@ -171,10 +171,12 @@ def test_the_docs_examples_load_and_the_docs_name_every_key_with_its_default(tmp
     assert [key for keys_ in declarations for key in keys_of(keys_) if f"`{key}`" not in docs] == []
     for declaration, heading in (keys.Settings, "## Settings"), (keys.Stroke, "### Strokes"), (keys.Shape, "### Shape"):
         stated = {}
-        for row in re.findall(r"^\| (?:`search`: )?(`.*?) \|(.*?)\|", docs.split(heading)[1].split("##")[0], re.M):
+        for row in re.findall(
+            r"^\| (?:`(?:search|second_look)`: )?(`.*?) \|(.*?)\|", docs.split(heading)[1].split("##")[0], re.M
+        ):
             stated |= zip(*(re.findall("`(.*?)`", cell) for cell in row), strict=False)
         declared = defaults(declaration)
-        declared |= declared.pop("search", {})
+        declared |= declared.pop("search", {}) | declared.pop("second_look", {})
         for key in declared.keys() - {"format", "shape", "strokes"}:
             assert yaml.safe_load(stated[key]) == declared[key], key
 

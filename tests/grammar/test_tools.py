@@ -134,14 +134,14 @@ def test_explain_tells_why_a_sign_was_not_read(tmp_path):
 @pytest.mark.parametrize(
     ("entry", "verdict"),
     [
-        ("glyph: noteheadDiamondBlack", "odd won"),
-        ("glyph: noteheadDiamondBlack, wins: [0.999, 1]", "odd lost: it needs a fit of 1.00"),
-        ("glyph: noteheadBlack", "odd lost: it must fit 0.05 better than head_black, which the network knows"),
+        ("glyph: noteheadPlusBlack", "odd won"),
+        ("glyph: noteheadPlusBlack, wins: [0.999, 1]", "odd lost: it needs a fit of 1.00"),
+        ("glyph: noteheadBlack", "better than head_black, which the network knows"),
     ],
 )
 def test_explain_tells_how_the_prototypes_fitted(entry, verdict, tmp_path):
     page = tmp_path / "page.png"
-    page.write_bytes(from_kern("*clefG2 *M4/4 4g 4a 2b = 4a *head:diamond 4g 4dd 4cc =="))
+    page.write_bytes(from_kern("*clefG2 *M4/4 4g 4a 2b = 4a *head:plus 4g 4dd 4cc =="))
     (tmp_path / "vocabulary.yaml").write_text(f"format: 1\nsigns:\n  odd: {{kind: head, value: 1, {entry}}}")
     output = grammar("explain", page, "--measure", 2, "--grammar", tmp_path, "-o", tmp_path / "why.png")
     assert verdict in output

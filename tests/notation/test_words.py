@@ -69,7 +69,8 @@ def test_verses_keep_their_hyphens_and_accents(score):
 
 
 def test_other_text_is_words_or_a_rehearsal_mark(score):
-    assert words(score) == [(1, "words", "Andante", True), (3, "words", "dolce", False), (4, "rehearsal", "B", True)]
+    tempo = [(1, "words", "Andante", True), (1, "direction/sound/@tempo", "84", True)]
+    assert words(score) == [*tempo, (3, "words", "dolce", False), (4, "rehearsal", "B", True)]
 
 
 def test_without_text_only_the_name_is_read(page):

@@ -2,13 +2,16 @@
 
 import json
 from dataclasses import replace
+from xml.etree.ElementTree import fromstring
 
 import pytest
 from misread import RIGHT, TUNE, bars, opened, reading, result
 
 import rastrum
+from corpus.bench.reviewer import review
 from rastrum.api import TIME_LIMIT
 from rastrum.authoring.snippets import from_file
+from rastrum.authoring.truths.notation import measures_of
 from rastrum.grammar import load_grammar
 from rastrum.model.hints import read_hints
 from rastrum.page.task import PageTask, read_page
@@ -132,3 +135,10 @@ def test_a_faulty_correction_is_an_error_that_names_the_fault():
         own.corrected([own.correction((1, 1, 1, 1), notes=["H4 whole"])])
     with pytest.raises(rastrum.RastrumError, match="page 1 has no system 1 with a staff 1 and a bar 9"):
         own.correction((1, 1, 1, 9))
+
+
+def test_the_simulated_reviewer_ends_with_the_right_score():
+    truth = measures_of(fromstring(result()._render(".musicxml")[0]))
+    done = review(result(without=("accidental", "dot")), truth)
+    assert (done.wrong_before, done.wrong_after) == (done.questions, 0)
+    assert done.keys >= done.questions > 0

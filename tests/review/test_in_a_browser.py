@@ -20,7 +20,7 @@ FLAGS = ["--disable-background-networking", "--disable-component-update", "--dis
 
 
 def command(folder, name):
-    options = ["-o", folder / "out", "--no-text", "--without", "accidental,dot_for"]
+    options = ["-o", folder / "out", "--no-text", "--without", "accidental,dot"]
     return [sys.executable, "-m", "rastrum", name, folder / f"{NAME}.png", *options]
 
 

@@ -77,7 +77,6 @@ def dynamic(name):
 _BREATH = "<articulations><breath-mark/></articulations>"
 
 DOCUMENTED = {
-    "diamond": Addition([entry("tutorial.md", "head_diamond")], headed("diamond")),
     "breath": Addition(
         [entry("tutorial.md", "breath")],
         score(
@@ -101,6 +100,7 @@ DOCUMENTED = {
     ),
 }
 HEADS = {
+    "diamond": Addition([head("diamond", "DiamondBlack")], headed("diamond")),
     "cross": Addition([head("x", "XBlack")], headed("x")),
     "open cross": Addition(
         [head("x", "XBlack"), "x_2: {kind: head, glyph: [noteheadXHalf, noteheadHalfWithX], value: 2, musicxml: x}"],
@@ -132,7 +132,7 @@ OTHERS = {
         marked("<technical><snap-pizzicato/></technical>"),
     ),
     "inverted turn": Addition(
-        ["inverted_turn: {kind: ornament, glyph: ornamentTurnInverted, musicxml: ornaments/inverted-turn}"],
+        [entry("tutorial.md", "inverted_turn")],
         marked("<ornaments><inverted-turn/></ornaments>"),
     ),
     "square fermata": Addition(

@@ -36,7 +36,8 @@ def test_the_tutorial(tmp_path, monkeypatch):
 
 def assert_the_dialect_reads_a_page_from_musescore():
     breath = note("A4/2", "<articulations><breath-mark/></articulations>") + note("B4/2")
-    tune = score(breath, notes("A4/4 G4/4 D5/4 C5/4", head="diamond"), notes("C4/2 E5/2"), note("C5/1"))
+    turned = note("A4/2", "<ornaments><inverted-turn/></ornaments>") + note("D5/2")
+    tune = score(breath, turned, notes("C4/2 E5/2"), note("C5/1"))
     Path("other.png").write_bytes(*engrave("musescore", [tune]))
     told = CliRunner().invoke(app, ["read", "other.png", "--grammar", "choir", "-j", "1", "-o", "."]).output
     assert "bar 3: a leap of 16 semitones" in told

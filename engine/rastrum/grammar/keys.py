@@ -59,6 +59,7 @@ class Shape(Struct):
     stacked: Names = []
     carried: Names = []
     kin: Names = []
+    sighted: Names = []
     speck: Length = 0.07
     gap: Length = 0.5
     lead: Share = 0.05

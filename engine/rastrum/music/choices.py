@@ -31,9 +31,11 @@ def choices_of(
 ) -> list[Choice]:
     """`notes` are the cell's, as the checks see them. `partners` are the part's other cells in the same measure."""
     own, weights, readings = _sound(cell.final, cell), dict[_Sound, float](), dict[_Sound, list[Event]]()
+    is_short = cell.solution.length < cell.column.ticks or bool(cell.solution.holes)
     for weight, source, placements, otherwise in sorted(_readings(cell, notes, rules), key=lambda one: -one[0])[:12]:
         events = _events(cell, source, placements, otherwise, rules)
-        if (sound := _sound(events, cell)) != own:
+        filled = sum(event.duration for event in events) > sum(event.duration for event in cell.final)
+        if (sound := _sound(events, cell)) != own or (filled and is_short):
             weights[sound] = weights.get(sound, 0) + weight
             readings.setdefault(sound, events)
     others = frozenset().union(*(_sound(other.final, cell, other) for other in partners))
@@ -113,6 +115,8 @@ def _name(pitch: Pitch) -> str:
 
 def _label(own: _Sound, other: _Sound, events: list[Event], cell: Cell) -> str:
     """It names the first difference."""
+    if own == other:
+        return "longer rests"
     new, gone = (sorted(notes, key=lambda note: (note[0], note[1].midi)) for notes in (other - own, own - other))
     onset, pitch, length = (new or gone)[0]
     beat = f"on beat {words(1 + onset * cell.column.time.beat_type / 4)}"

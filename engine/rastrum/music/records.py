@@ -214,6 +214,16 @@ class LabelPrices(Record):
     tie: float
 
 
+class Intervals(Record):
+    unison: float
+    semitone: float
+    tone: float
+    minor_third: float
+    major_third: float
+    fourth: float
+    tritone: float
+
+
 class Naming(Record):
     second_clef: float
     foreign_clef: float
@@ -232,7 +242,7 @@ class Naming(Record):
     other_crook: float
     rare_crook: float
     harmony: float
-    intervals: list[float]
+    intervals: Intervals
     same_crook: float
     foreign_note: float
     most_harmony: float

@@ -86,7 +86,7 @@ class Engraver:
         measure.clefs += [replace(c, staff=c.staff - shift) for c in source.clefs if c.staff in staves]
         alone = Part("P1", "", staves=len(staves), lines=part.lines, measures=[measure])
         time = replace(bar.time, printed=True)
-        return Score([alone], [replace(bar, time=time, ending_start=None, multi_rest=0, movement=None)])
+        return Score([alone], [replace(bar, number=1, time=time, ending_start=None, multi_rest=0, movement=None)])
 
     def _signs(self, part: Part, staff: int) -> tuple[list[tuple[int, Clef]], list[tuple[int, Key]]]:
         if (part.id, staff) not in self._changes:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -88,7 +88,10 @@ def fit_of_transpositions(tunes: Sequence[Melody], signatures: Sequence[int | No
         for bar, notes in enumerate(tune.bars):
             np.add.at(counts[staff, bar], np.array(notes, int) % OCTAVE, 1)
     shares = counts / np.maximum(counts.sum(axis=2, keepdims=True), 1)
-    concert, consonance = concert_key(signatures), np.array(prices.intervals)[np.minimum(_APART, OCTAVE - _APART)]
+    concert, consonance = (
+        concert_key(signatures),
+        np.array(astuple(prices.intervals))[np.minimum(_APART, OCTAVE - _APART)],
+    )
     # At first only the staves that have the concert key's signature are believed; then each as it fits those.
     beliefs = np.outer([own == concert is not None for own in signatures], np.arange(OCTAVE) == 0).astype(float)
     for _ in range(2):

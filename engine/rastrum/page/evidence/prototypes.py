@@ -68,6 +68,7 @@ def prototypes_of(grammar: Grammar, taught: frozenset[str] = frozenset()) -> Pro
     """None if no sign has a shape. If the network was taught every sign, only those that shape votes on are drawn."""
     shape = grammar.settings["shape"]
     shaped = {name: entry["kind"] for name, entry in grammar.signs.items() if {"glyph", "examples"} & set(entry)}
+    shaped = {name: kind for name, kind in shaped.items() if not _is_sighted_only(grammar, name)}
     voted, new = {UNKNOWN, *shape["votes"], *shape["doubted"]}, shaped.keys() - taught
     foreign = new - {UNKNOWN} if taught else set()
     hung = {shaped[name] for name in foreign} & set(shape["attached"])
@@ -86,6 +87,11 @@ def prototypes_of(grammar: Grammar, taught: frozenset[str] = frozenset()) -> Pro
     signs = np.searchsorted(firsts, np.arange(len(every)), side="right") - 1
     sources, trust = [picture.source for picture in pictures], np.array([p.trust for p in pictures], np.float32)
     return Prototypes(names, firsts, signs, shapes, every.extents, anchors.astype(np.float32), sources, trust)
+
+
+def _is_sighted_only(grammar: Grammar, name: str) -> bool:
+    entry = grammar.signs[name]
+    return bool({name, entry["kind"]} & set(grammar.settings["shape"]["sighted"])) and "examples" not in entry
 
 
 def _cuts(grey: NDArray[np.uint8], ruled: bool) -> Iterator[Pieces]:

@@ -1,0 +1,79 @@
+"""Time and memory beside an older Rastrum, in one run. Nothing else should be running, and it needs a POSIX system."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import pypdfium2 as pdfium
+
+from corpus.bench.command import run
+from corpus.bench.tables import Cell, table
+from rastrum.support.errors import InputError
+
+_SAMPLE = Path(__file__).parents[1] / "samples/minuet.pdf"
+
+
+class Cost(NamedTuple):
+    cpu: float  # seconds, of all processes
+    wall: float
+    megabytes: int  # of the largest process
+
+
+def cost(command: list[str], *words: object) -> Cost:
+    with tempfile.TemporaryDirectory() as out:
+        started, line = time.monotonic(), [*command, "read", *map(str, words), "-o", out]
+        process = subprocess.Popen(line, stdout=subprocess.DEVNULL, env=os.environ | {"ORT_DISABLE_TELEMETRY": "1"})
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise InputError(f"{' '.join(line)}: it ended with status {process.returncode}")
+    megabytes = usage.ru_maxrss // (1024**2 if sys.platform == "darwin" else 1024)
+    return Cost(usage.ru_utime + usage.ru_stime, time.monotonic() - started, megabytes)
+
+
+def _repeated(movement: Path, pages: int, folder: str) -> Path:
+    path = Path(folder, f"{pages}.pdf")
+    with pdfium.PdfDocument(movement) as source, pdfium.PdfDocument.new() as book:
+        book.import_pages(source, [n % len(source) for n in range(pages)])
+        book.save(path)
+    return path
+
+
+def _compare(options: argparse.Namespace) -> int:
+    old, new = [str(options.older)], [sys.executable, "-m", "rastrum"]
+    rows: list[list[Cell]] = []
+
+    def add(name: str, command: list[str], *words: object, tries: int = 1) -> None:
+        rows.append([name, *min((cost(command, *words) for _ in range(tries)), key=lambda own: own.wall)])
+
+    for name, command in ("older", old), ("this", new):
+        add(f"one page, {name}", command, _SAMPLE, tries=3)
+        add(f"the scores, {name}", command, *options.scores, "--jobs", 1)
+    add("the scores, --quick", new, *options.scores, "--jobs", 1, "--quick")
+    for jobs in (1, 2) if options.movement else ():
+        add(f"the movement, --jobs {jobs}", new, options.movement, "--jobs", jobs)
+    with tempfile.TemporaryDirectory() as folder:
+        for pages in options.lengths if options.movement else ():
+            add(f"the movement, repeated to {pages} pages", new, _repeated(options.movement, pages, folder))
+    print(table("Cost", ["run", "CPU-seconds", "seconds", "peak MB"], rows))
+    return 0
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m corpus.bench.speed", description=__doc__)
+    parser.add_argument("older", type=Path, help="the `rastrum` command of another environment")
+    parser.add_argument("scores", type=Path, nargs="+")
+    parser.add_argument("--movement", type=Path, help="a PDF of many pages, which is read on one core and on two")
+    parser.add_argument("--lengths", type=int, nargs="*", default=[], metavar="N", help="and repeated to N pages")
+    return run(_compare, parser.parse_args())
+
+
+if __name__ == "__main__":
+    sys.exit(main())
