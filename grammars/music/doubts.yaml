@@ -1,7 +1,7 @@
 # Written by `rastrum grammar fit`. Each check's doubts are scaled by its weight, and bent by its power.
 format: 1
 fitted_on: "5916 bars of 77 pieces, 236 of them wrong"
-unfitted: [bar_count, bar_line, beats, empty, metre, part, silent_change, unfinished, unknown_key, unread]
+unfitted: [bar_count, bar_line, beats, empty, lone_triplet, metre, part, silent_change, unfinished, unknown_key, unread]
 checks:
   alignment: {weight: 0.296, power: 1.22}
   forced: {weight: 0.0632, power: 0.933}

@@ -63,7 +63,8 @@ strokes:
                                                       least_bow: 0.2, without_signs: true}}
   wedge: {layer: wedge, level: 0.4, direction: horizontal, thinnest: 0.1, thickest: 0.55, shortest: 1.5, gap: 1,
           overlap: 8, steepest: 0.6, bend: 0.005, in_ink: {thinnest: 0.03, thickest: 0.25, gap: 0.2, overlap: 1, shortest: 3}}
-  line: {layer: line, level: 0.4, direction: horizontal, thinnest: 0.1, thickest: 0.6, shortest: 1.5, gap: 1.2, overlap: 1,
+  line: {layer: line, level: 0.4, may_be_dashed: true,
+         direction: horizontal, thinnest: 0.1, thickest: 0.6, shortest: 1.5, gap: 1.2, overlap: 1,
          steepest: 0.6, bend: 0.005, in_ink: {thinnest: 0.03, thickest: 0.25, gap: 0.2, shortest: 4}}
   brace: {layer: brace, level: 0.4, direction: vertical, thinnest: 0.1, thickest: 1.6, shortest: 4, gap: 2, overlap: 3,
           steepest: 3, bend: 0.6, in_ink: {thickest: 0.9, gap: 0.3, shortest: 9, least_bow: 0.6}}
