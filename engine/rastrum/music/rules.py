@@ -135,6 +135,8 @@ class Definitions:
     worth_telling_of: Callable[[float, list[float]], bool]
     rival_weight: Callable[[float], float]
     rhythm_weight: Callable[[float, bool, bool], float]
+    proposal_weight: Callable[[float, bool], float]
+    false_octave_line: float
     respellings: Callable[[object, list[Ink]], Alternatives[records.Respelling]]
 
 

@@ -83,7 +83,9 @@ def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
         "voice": cell.events[last.item].voice if last and last.item in cell.events else 1,
         "voices": len({p.voice for p in timed}),
         "complete": complete,
-        "empty": not cell.events and not any(signs.repeat or signs.resting for signs in cell.signs),
+        "empty": not cell.events
+        and not cell.written
+        and not any(signs.repeat or signs.resting for signs in cell.signs),
         "short": column.length < column.time.length,
         "unfinished": column.unfinished and cell is next((own for own in column.cells if own.written), None),
         "broken_tuplet": solution.broken_tuplet,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import accumulate
+from typing import NamedTuple
 
 from rastrum.language.values import words
 from rastrum.model.score import Time
@@ -44,16 +45,29 @@ def was_repaired(cell: Cell) -> bool:
     return any(a.option != b.option for a, b in pairs) or not any(p.ratio for p in cell.solution.placements)
 
 
+class Proposal(NamedTuple):
+    cost: float
+    text: str
+    placements: list[Placement]  # of the whole bar, with the change made
+    rest: tuple[int, int, int] | None = None  # one that is added: its onset, duration and voice
+
+
 def proposals(cell: Cell, solution: Solution, rules: Rules) -> list[str]:
+    found, limits = fillings(cell, solution, rules), rules.proposal_limits
+    return [own.text for own in found[: limits.most] if own.cost < found[0].cost + limits.dearer_by]
+
+
+def fillings(cell: Cell, solution: Solution, rules: Rules) -> list[Proposal]:
     """Single changes that would fill the bar, those that fit the other staves and the spacing first."""
-    alignment, timed = Alignment(cell, rules), [p for p in solution.placements if p.duration]
-    voices = [[p for p in timed if p.voice == voice] for voice in {p.voice for p in timed}]
-    found = sorted(proposal for own in voices for proposal in _for_voice(own, cell.column, alignment, rules))
-    limits = rules.proposal_limits
-    return [text for cost, text in found[: limits.most] if cost < found[0][0] + limits.dearer_by]
+    alignment, voices = Alignment(cell, rules), {p.voice for p in solution.placements if p.duration}
+    found = (own for voice in voices for own in _for_voice(solution, voice, cell.column, alignment, rules))
+    return sorted(found, key=lambda own: own[:2])
 
 
-def _for_voice(own: list[Placement], column: Column, alignment: Alignment, rules: Rules) -> Iterator[tuple[float, str]]:
+def _for_voice(
+    solution: Solution, voice: int, column: Column, alignment: Alignment, rules: Rules
+) -> Iterator[Proposal]:
+    own = [p for p in solution.placements if p.duration and p.voice == voice]
     onsets = list(accumulate((p.duration for p in own), initial=0))
     lack = column.ticks - onsets[-1]
 
@@ -61,14 +75,22 @@ def _for_voice(own: list[Placement], column: Column, alignment: Alignment, rules
         misfit = sum(alignment.misfit(p.item, onsets[n] + lack * (n >= moved_from)) for n, p in enumerate(own))
         return rules.proposal_price(kind, misfit, Fraction(onsets[index], QUARTER), Fraction(ticks, QUARTER), witnessed)
 
+    def placed(moved_from: int, option: Option | None = None) -> list[Placement]:
+        moved = {p.item: p._replace(onset=onsets[n] + lack * (n >= moved_from)) for n, p in enumerate(own)}
+        if option:
+            item = own[moved_from - 1].item
+            moved[item] = moved[item]._replace(option=option, duration=option.ticks)
+        return [moved.get(p.item, p) for p in solution.placements]
+
     for index, p in enumerate(own if lack else ()):
-        for kind, text in _changes(p, lack, _ordinal(own, index)):
-            yield price(kind, index, index + 1, p.duration + lack, False), text
+        for kind, text, option in _changes(p, lack, _ordinal(own, index)):
+            yield Proposal(price(kind, index, index + 1, p.duration + lack, False), text, placed(index + 1, option))
     for index, onset in enumerate(onsets if lack > 0 else ()):
         beams = [p.item.node.beam for p in own[max(index - 1, 0) : index + 1]]
         kind = "beamed rest" if len(beams) == 2 and beams[0] and beams[0] == beams[1] else "rest"
         text = f"add a rest at beat {words(1 + beats(onset, column.time))}"
-        yield price(kind, index, index, lack, alignment.has_onset(onset)), text
+        cost = price(kind, index, index, lack, alignment.has_onset(onset))
+        yield Proposal(cost, text, placed(index), (onset, lack, voice))
 
 
 def _ordinal(placements: list[Placement], index: int) -> str:
@@ -78,7 +100,7 @@ def _ordinal(placements: list[Placement], index: int) -> str:
     return f"the {_ORDINALS[number]} {kind}" if number < len(_ORDINALS) else f"{kind} {number + 1}"
 
 
-def _changes(p: Placement, lack: int, name: str) -> list[tuple[str, str]]:
+def _changes(p: Placement, lack: int, name: str) -> list[tuple[str, str, Option]]:
     option, tail = p.option, "beam" if p.item.node.beam else "flag"
     candidates = [
         ("dot", f"dot {name}", option._replace(dots=option.dots + 1)),
@@ -93,4 +115,4 @@ def _changes(p: Placement, lack: int, name: str) -> list[tuple[str, str]]:
             candidates.append((tail, words_, other))
         else:
             candidates.append(("value", f"read {name} as {_value(other._replace(dots=min(other.dots, 2)))}", other))
-    return [(kind, text) for kind, text, other in candidates if not p.ratio and other.ticks - option.ticks == lack]
+    return [own for own in candidates if not p.ratio and own[2].ticks - option.ticks == lack]
