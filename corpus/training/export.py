@@ -124,7 +124,7 @@ def _keep_eight_bits(model: Any) -> None:
     )
     dense = {node.input[0] for node in graph.node if node.op_type == "MatMul"}
     for pick in [node for node in graph.node if node.op_type == "Gather" and node.input[0] in makers]:
-        turn = makers.get(next(iter(makers[pick.input[0]].input), ""))
+        turn: Any = makers.get(next(iter(makers[pick.input[0]].input), ""))
         if makers[pick.input[0]].op_type == "Reshape" and turn.op_type == "Transpose" and turn.output[0] not in dense:
             turn.input[0], *steps = makers[turn.input[0]].input
             wide, pick.output[0] = pick.output[0], pick.output[0] + "_steps"

@@ -196,10 +196,10 @@ def _frames(image: Image.Image) -> list[int]:
     """Those that are pages. A TIFF may also hold masks, thumbnails, and the levels of a pyramid."""
     if image.format != "TIFF":
         return [0]
-    pages, before = [], None
+    pages, before = [], (0, 0)
     for index, frame in enumerate(islice(ImageSequence.Iterator(image), _MOST_FRAMES)):
         tags = frame.tag_v2  # type: ignore[attr-defined]
-        halved = before and all(abs(2 * own - side) <= 2 for own, side in zip(frame.size, before, strict=True))
+        halved = all(abs(2 * own - side) <= 2 for own, side in zip(frame.size, before, strict=True))
         if not (tags.get(_SUBFILE, 0) & _NO_PAGE or (halved and _TILE_WIDTH in tags)):
             pages.append(index)
         before = frame.size
