@@ -1,7 +1,7 @@
 # Written by `rastrum grammar fit`. Each check's doubts are scaled by its weight, and bent by its power.
 format: 1
 fitted_on: "5913 bars of 77 pieces, 247 of them wrong"
-unfitted: [bar_count, bar_line, beats, empty, lone_triplet, metre, part, silent_change, unfinished, unknown_key, unread]
+unfitted: [bar_count, bar_line, beats, empty, lone_triplet, metre, part, silent_change, unfinished, unknown_key, unknown_sign, unread]
 checks:
   alignment: {weight: 0.469, power: 1.58}
   clash: {weight: 1.57, power: 1.14}

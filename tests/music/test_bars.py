@@ -14,7 +14,8 @@ from rastrum.music.solutions import QUARTER, Item, Option
 
 def note(x, value, way=1, beam=None, runner_up=None, figure=None):
     y = 2.0 - 2 * way
-    node = Node("Chord", {"x": x, "y": y, "way": way, "beam": beam, "top": y - 2, "bottom": y + 2})
+    place = {"x": x, "y": y, "top": y - 2, "bottom": y + 2}
+    node = Node("Chord", {**place, "way": way, "beam": beam, "heads": [["head_black", 1]]})
     options = [Option(0, "plain", int(value * QUARTER))]
     options += [Option(1.5, "plain", int(runner_up * QUARTER))] if runner_up else []
     return Item(node, options, notes=[None], figures={figure: 0.9} if figure else {})

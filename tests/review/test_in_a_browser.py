@@ -44,7 +44,7 @@ def press(page, keys, then):
     for key in keys.split():
         page.wait_for_selector("body:not(.busy) main *")
         page.keyboard.press(key)
-    playwright.expect(page.locator("body:not(.busy)")).to_contain_text(then, timeout=60_000)
+    playwright.expect(page.locator("body:not(.busy)")).to_contain_text(then, timeout=30_000)
 
 
 def test_a_misread_page_becomes_the_right_score(tmp_path):

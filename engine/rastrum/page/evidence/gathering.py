@@ -34,7 +34,8 @@ class PageEvidence:
         if self.eye:
             self._symbols, self._segments, layers = self.eye.see(scan.coarse, self._strokes)
             mask = layers & 1 << self.eye.layers.index("text") > 0 if "text" in self.eye.layers else None
-        self._taught = self.eye.taught if self.eye else []
+        # The classes that bear a glyph's name had little training, so shape still seeks a sign that has such a glyph.
+        self._taught = self.eye.network.classes if self.eye else []
         self._writing = Writing(scan, mask, self.settings.get("text_models"))
         unseen = [name for name in self._strokes if not (self.eye and self.eye.has_layer(name))]
         sighted = {symbol: symbol.hypotheses[0][0] for symbol in self._symbols if symbol.hypotheses}

@@ -90,8 +90,9 @@ def prototypes_of(grammar: Grammar, taught: frozenset[str] = frozenset()) -> Pro
 
 
 def _is_sighted_only(grammar: Grammar, name: str) -> bool:
-    entry = grammar.signs[name]
-    return bool({name, entry["kind"]} & set(grammar.settings["shape"]["sighted"])) and "examples" not in entry
+    """A dialect that states such a sign again wants it sought."""
+    named = bool({name, grammar.signs[name]["kind"]} & set(grammar.settings["shape"]["sighted"]))
+    return named and grammar.places[name].file.startswith(f"{grammar.folders[0].name}/")
 
 
 def _cuts(grey: NDArray[np.uint8], ruled: bool) -> Iterator[Pieces]:

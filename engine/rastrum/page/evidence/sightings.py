@@ -29,9 +29,6 @@ class Eye:
         """Unless `named`, it gives the network's own classes and beliefs, as training needs them."""
         self.network, settings = _network(grammar.file(grammar.settings["network"])), grammar.settings
         self.names = [sign_of(name, grammar.signs) if named else name for name in self.network.classes]
-        # Of two signs with one glyph the later is sighted, and the other must not then be sought by its shape.
-        twins = (name for name, entry in grammar.signs.items() if set(self.network.classes) & set(_glyphs(entry)))
-        self.taught = [*self.names, *twins]
         self._strokes = {name: own for name, own in settings["strokes"].items() if own.get("layer") in self.layers}
         distinct, columns = np.unique(self.names, return_inverse=True)
         self._distinct, self._pooling = distinct.tolist(), np.eye(len(distinct), dtype=np.float32)[columns]
