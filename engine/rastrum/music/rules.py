@@ -42,7 +42,7 @@ class Definitions:
 
     one_player: Callable[[list[Seat], Seat, list[Seat]], bool]
     unnamed_case: Callable[[list[Seat]], str]
-    captions_of: Callable[[Label], list[Caption]]
+    captions_of: Callable[[Label, float], list[Caption]]
     label_prices: records.LabelPrices
     naming: records.Naming
     seat_points: records.SeatPoints

@@ -43,11 +43,12 @@ def staff_facts(system: System, rules: Rules) -> list[StaffFacts]:
     tunes = melodies(system, clefs, keys, rules)
     fifths = [key.fifths if key else None for key in keys]
     harmony, barred = fit_of_transpositions(tunes, fifths, rules.naming), _barred(system)
+    chords = [tune.chordal / max(len(tune.notes), 1) for tune in tunes]
     spans = [mark for mark in node.marks if isinstance(mark, nodes.Span)]
     sung = {row.staff for row in node.writing if isinstance(row, nodes.Lyric) and rules.sings(row.syllables, 0)}
     return [
         StaffFacts(
-            captions=tuple(rules.captions_of(label)) if (label := node.labels[staff]) else (),
+            captions=tuple(rules.captions_of(label, chords[staff])) if (label := node.labels[staff]) else (),
             clef=clefs[staff],
             fifths=fifths[staff],
             lines=node.staves[staff].lines,
