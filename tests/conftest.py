@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from rastrum.batch.jobs import ONE_THREAD
 
 os.environ.update(ONE_THREAD)
+gc.set_threshold(100_000, 2, 2)  # as in a worker
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
@@ -25,3 +27,7 @@ def real_pages():
     if not os.environ.get("RASTRUM_PAGES"):
         pytest.skip("RASTRUM_PAGES is not set")
     return Path(os.environ["RASTRUM_PAGES"])
+
+
+def pytest_collection_finish():
+    gc.freeze()  # every page ends with a collection, which need not search all the test modules

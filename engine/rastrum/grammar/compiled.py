@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -32,6 +34,18 @@ SUBJECTS |= {"ink": ""}
 SECOND_LOOK = "second_look"  # the rule that reads an unsure place again
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Compiling makes many objects that all stay, and the collector would take half the time to learn that."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class Grammar:
     def __init__(self, root: Folder, without: tuple[str, ...] = ()) -> None:
         self.root, self.without = root, without
@@ -46,6 +60,7 @@ class Grammar:
             raise GrammarError(f"{root.name}: there is no rule '{name}' to leave out; {suggestion}")
         self.matchers = Matchers(self.program, without)
 
+    @_without_collecting()
     def _compile(self, frozen: bool) -> Faults:
         root, faults = self.root, Faults()
         imports = Imports(root, faults, frozen)

@@ -6,7 +6,7 @@ import hashlib
 import marshal
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +40,7 @@ def tree_of(format: int, start: str, text: str, parse: Callable[[], Any]) -> Any
     """A tree that is not kept is made by `parse`."""
     key, trees = (format, start, text), _trees()
     if key in trees:
-        return _built(marshal.loads(trees[key]))
+        return _unpacked(trees[key])
     tree = parse()
     if tree is not None and len(trees) < _MOST:
         trees[key] = marshal.dumps(_plain(tree))
@@ -67,6 +67,11 @@ def _plain(part: Any) -> Any:
         span = [getattr(part.meta, name, None) for name in ("start_pos", "end_pos")]
         return [str(part.data), [_plain(child) for child in part.children], *span]
     return None if part is None else (part.type, str(part), part.start_pos, part.line, part.column)
+
+
+@lru_cache(maxsize=2000)  # every dialect imports the same statements
+def _unpacked(data: bytes) -> Any:
+    return _built(marshal.loads(data))
 
 
 def _built(plain: Any) -> Any:
