@@ -9,15 +9,18 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import pypdfium2 as pdfium
 
 from corpus.bench.command import run
 from corpus.bench.tables import Cell, table
+from rastrum.api import Result, read
 from rastrum.support.errors import InputError
 
 _SAMPLE = Path(__file__).parents[1] / "samples/minuet.pdf"
+_ANSWERS = 7
 
 
 class Cost(NamedTuple):
@@ -46,6 +49,19 @@ def _repeated(movement: Path, pages: int, folder: str) -> Path:
     return path
 
 
+def answers(result: Result) -> list[list[Cell]]:
+    """What a review waits for: from an answer to the next list of questions."""
+    waits: dict[str, list[float]] = {"a bar": [], "a clef": []}
+    for kind, own in waits.items():
+        for question in [question for question in result.questions if question.kind == "bar"][:_ANSWERS]:
+            clef = [result.correction(question.bars[0], clef="tenor")]
+            started = time.monotonic()
+            result = result.corrected(question.accept.corrections if kind == "a bar" else clef)
+            if result.questions:
+                own.append(time.monotonic() - started)
+    return [[kind, f"{median(own):.2f}"] for kind, own in waits.items() if own]
+
+
 def _compare(options: argparse.Namespace) -> int:
     old, new = [str(options.older)], [sys.executable, "-m", "rastrum"]
     rows: list[list[Cell]] = []
@@ -63,6 +79,14 @@ def _compare(options: argparse.Namespace) -> int:
         for pages in options.lengths if options.movement else ():
             add(f"the movement, repeated to {pages} pages", new, _repeated(options.movement, pages, folder))
     print(table("Cost", ["run", "CPU-seconds", "seconds", "peak MB"], rows))
+    if options.movement:
+        print(
+            table(
+                "The median wait in a review of it",
+                ["after an answer about", "seconds"],
+                answers(read(options.movement)),
+            )
+        )
     return 0
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -98,7 +99,7 @@ def _wider_question(subject: Subject, finding: Finding, joiner: Joiner) -> Quest
     values = list(dict.fromkeys(_values(subject)))[:4]
     answers = []
     for value in values:
-        if doubt and doubt.x is not None:
+        if doubt and doubt.x is not None and math.isfinite(doubt.x):
             correction = correction_within(doubt.cell, doubt.x, clef=value)
         else:
             correction = correction_at(doubt.cell if doubt else cell, **{kind: value})

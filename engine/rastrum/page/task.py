@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from rastrum.page.recognition import Recognition
     from rastrum_primitives.scan import Scan
 
-PICTURE_UNIT = 9  # pixels a unit in the report's picture
+PICTURE_UNIT = 8  # pixels a unit in the report's picture
 _GREYS = np.digitize(np.arange(256), (50, 115, 185)).astype(np.uint8)
 UPRIGHT = 0.5  # a page that is less surely the right way up is also read upside down
 
@@ -136,5 +136,5 @@ def _picture(grey: NDArray[np.uint8], scale: float) -> bytes:
     ink = flatten(np.asarray(image))
     image = Image.fromarray(_GREYS[255 - np.asarray(image) if ink is None else ink])
     image.putpalette([shade for shade in (255, 170, 90, 0) for _ in "rgb"])
-    image.save(data, "PNG", bits=2, compress_level=4)
+    image.save(data, "PNG", bits=2, compress_level=6)
     return data.getvalue()
