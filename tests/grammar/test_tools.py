@@ -124,7 +124,7 @@ def test_explain_tells_why_a_sign_was_not_read(tmp_path):
     assert "D5/2 F5/2" in output
     assert "main.grammar:3 accidental: 'check sign.height > 9' fails: sign.height is " in output
     assert min(Image.open(picture).size) > 400
-    box = next(line for line in output.splitlines() if " sharp " in line).split("(box ")[1].split(")")[0]
+    box = output.split("Not taken:")[1].split(" sharp ")[1].split("(box ")[1].split(")")[0]
     output = grammar("explain", page, "--box", box, "--rule", "accidental", "-o", picture)
     assert "taken by accidental" in output.split("Only looked at")[0]
     assert "only 3 bars" in grammar("explain", page, "--measure", 9, status=2)

@@ -46,8 +46,8 @@ def parse(page, grammar="music", text=True):
     return reading
 
 
-def joined(reading, grammar="music"):
-    return join([reading], load_grammar(grammar))
+def joined(reading, grammar="music", doubt=None):
+    return join([reading], load_grammar(grammar), doubt=doubt)
 
 
 def events(score):

@@ -75,8 +75,8 @@ def test_a_tie_between_different_pitches_is_a_finding(reading):
     misread = copy.deepcopy(reading)
     home = misread.tree["systems"][0]["bars"][2]["chords"][0]["notes"][0]["homes"][0]
     home["heights"] = [[home["heights"][0][0] - 1, 1]]
-    assert any("a tie joins F♯5 to E5" in finding.message for finding in joined(misread).findings)
-    assert not any(finding.check == "tie" for finding in joined(reading).findings)
+    assert any("a tie joins F♯5 to E5" in finding.message for finding in joined(misread, doubt=0.05).findings)
+    assert not any(finding.check == "tie" for finding in joined(reading, doubt=0.05).findings)
 
 
 def test_a_hairpin(score):
