@@ -55,6 +55,15 @@ def test_a_tie_follows_a_corrected_note_or_goes():
     assert b"<tied" not in other._render(".musicxml")[0]
 
 
+def test_joining_again_gives_what_a_first_join_would():
+    own, grammar = result(without=NO_SIGNS), load_grammar("music", NO_SIGNS)
+    answers = (2, {"clef": "bass"}), (1, {"key": "2 flats"}), (3, {"time": "3/4"}), (1, {"instrument": "Flute"})
+    for bar, answer in answers:
+        before, own = own.findings, own.corrected([own.correction((1, 1, 1, bar), **answer)])
+        afresh = rastrum.Result._of("tune", own._readings, grammar, None, (own._render(".yaml")[0], "hints"))
+        assert before != own.findings == afresh.findings
+
+
 def test_one_answer_about_a_clef_or_a_key_settles_the_bars_under_it():
     own = result()
     assert bars(own.corrected([own.correction((1, 1, 1, 3), clef="bass")]))[3] == "B3 whole"

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import gc
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -26,24 +24,13 @@ from rastrum.language.rules import Known
 from rastrum.language.values import Node
 from rastrum.parser.patterns import Matchers
 from rastrum.parser.terminals import MEASURES
+from rastrum.support.collector import without_collecting
 from rastrum.support.errors import GrammarError
 
 # What `music` offers to checks, with the record that declares the fields of each. Ink has those that its rule gave it.
 SUBJECTS = {name: f"Checked{name.title()}" for name in ("bar", "note", "heading", "staff", "metre", "tie", "numbering")}
 SUBJECTS |= {"ink": ""}
 SECOND_LOOK = "second_look"  # the rule that reads an unsure place again
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Compiling makes many objects that all stay, and the collector would take half the time to learn that."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 class Grammar:
@@ -60,7 +47,7 @@ class Grammar:
             raise GrammarError(f"{root.name}: there is no rule '{name}' to leave out; {suggestion}")
         self.matchers = Matchers(self.program, without)
 
-    @_without_collecting()
+    @without_collecting()
     def _compile(self, frozen: bool) -> Faults:
         root, faults = self.root, Faults()
         imports = Imports(root, faults, frozen)

@@ -16,7 +16,7 @@ from rastrum.music.corrections.seats import reseated
 from rastrum.music.corrections.structure import correct_structure
 from rastrum.music.headings.clefs import assign_clefs
 from rastrum.music.headings.doubts import Doubt
-from rastrum.music.headings.keys import assign_keys, read_signatures
+from rastrum.music.headings.keys import Signature, assign_keys, read_signatures
 from rastrum.music.headings.pitches import Speller
 from rastrum.music.hinting import hinted_signs
 from rastrum.music.marks.placing import add_marks
@@ -31,7 +31,7 @@ from rastrum.music.rhythm.metre import assign_times
 from rastrum.music.rhythm.steps import read_alone, settle
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, Column, Home, read_systems
-from rastrum.music.voting import vote
+from rastrum.music.voting import Trials, vote
 
 
 @dataclass
@@ -41,6 +41,8 @@ class Memory:
     pages: dict[int, nodes.Page] = field(default_factory=dict)
     seatings: dict[object, Assignment] = field(default_factory=dict)
     columns: dict[object, list[dict[str, Any]]] = field(default_factory=dict)
+    signatures: dict[object, Signature] = field(default_factory=dict)
+    trials: dict[object, Trials] = field(default_factory=dict)
 
 
 class Draft:
@@ -121,7 +123,7 @@ class Draft:
                 cell.before = before
         clefs, keys = self._hinted("clef"), self._hinted("key")
         doubts = [doubt for rows in self.rows.values() for doubt in assign_clefs(rows, self.rules, clefs)]
-        signatures = read_signatures(self.columns, self.rules)
+        signatures = read_signatures(self.columns, self.rules, self._memory.signatures)
         return doubts + [own for rows in self.rows.values() for own in assign_keys(rows, signatures, self.rules, keys)]
 
     def _read_notes(self) -> None:
@@ -135,6 +137,6 @@ class Draft:
             for cell in (cell for cell in column.cells if cell.items):
                 tuplets = tuplets | {cell.homes[0]} if cell.tuplets_after else tuplets - {cell.homes[0]}
             speller.open(column)
-            vote(column, self.rules)
+            vote(column, self.rules, self._memory.trials.setdefault(key, {}))
             speller.spell(column)
             write_events(column, self.rules)

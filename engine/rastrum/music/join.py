@@ -26,6 +26,7 @@ from rastrum.music.parts.changes import add_changes
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, System
 from rastrum.parser.search import explain
+from rastrum.support.collector import without_collecting
 from rastrum.support.errors import GrammarError
 
 
@@ -50,13 +51,13 @@ class Joiner:
             self.rules = Rules(grammar)
 
     def join(self, hints: Hints, doubt: float | None = None, with_choices: bool = True) -> Joined:
-        with _as_grammar_errors():
+        with _as_grammar_errors(), without_collecting():
             self.hints = None
             cause = replace(hints, corrections=tuple(own for own in hints.corrections if not own.is_of_one_bar))
             if cause != self._cause:
                 self._cause = None
                 self.draft = Draft(self.readings, self.rules, cause, self._memory)
-                self.hearing, self._cause = Hearing(self.draft), cause
+                self.hearing, self._cause = Hearing(self.draft, getattr(self, "hearing", None)), cause
             joined, self.hints = self._joined(hints, doubt, with_choices), hints
             return joined
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from rastrum.language.values import changed
 from rastrum.model.score import Pitch
@@ -20,21 +20,23 @@ _Thing = TypeVar("_Thing", nodes.Chord, nodes.Rest, nodes.Note)
 _Sound = frozenset[tuple[int, int, int, Pitch]]  # each note's staff, onset, duration and pitch
 _APART = 10**7  # added to the ids of a look, which count from 1 like those of the page
 _SAME_PLACE = 0.6  # staff spaces
+_SETTLED = "items", "first_reading", "solution", "misalignment"
+Trials = dict[object, tuple[nodes.Bar, dict[str, Any]]]  # a column's looks as settled; no clef or key alters that
 
 
-def vote(column: Column, rules: Rules) -> None:
+def vote(column: Column, rules: Rules, trials: Trials) -> None:
     """The column must be settled, and not yet spelt."""
     for cell in column.cells:
         cell.votes = 1 + sum(look.agrees for look in cell.looks)
         if cell.votes <= len(cell.looks):
-            _vote_on(cell, rules)
+            _vote_on(cell, rules, trials)
 
 
-def _vote_on(cell: Cell, rules: Rules) -> None:
+def _vote_on(cell: Cell, rules: Rules, trials: Trials) -> None:
     first = Rival(replace(cell), cell.votes, first=True)
     rivals = {_sound(cell, rules): first}
     for look in (look for look in cell.looks if not look.agrees):
-        trial = _as_seen_by(look, cell, rules)
+        trial = _as_seen_by(look, cell, rules, trials)
         rivals.setdefault(_sound(trial, rules), Rival(trial, 0)).votes += 1
     for rival in rivals.values():
         solution = rival.cell.solution
@@ -44,7 +46,7 @@ def _vote_on(cell: Cell, rules: Rules) -> None:
     for rival in cell.rivals:
         rival.points -= winner.points
     cell.votes, cell.outvoted = winner.votes, winner is not first
-    for name in "items", "first_reading", "solution", "misalignment":
+    for name in _SETTLED:
         setattr(cell, name, getattr(winner.cell, name))
 
 
@@ -64,8 +66,25 @@ def _sound(cell: Cell, rules: Rules) -> _Sound:
     )
 
 
-def _as_seen_by(look: nodes.Look, cell: Cell, rules: Rules) -> Cell:
+def _as_seen_by(look: nodes.Look, cell: Cell, rules: Rules, trials: Trials) -> Cell:
     """The cell with the look's chords and rests, settled in a copy of its column."""
+    key = look, *(id(own.solution) for own in cell.column.cells)  # the memory keeps each of these alive
+    bar, settled = trials.get(key) or (_bar_of(look, cell), {})
+    column = replace(cell.column, node=bar)
+    column.cells = [replace(own, column=column, items=[]) for own in cell.column.cells]
+    trial = column.cells[cell.staff]
+    if not settled:
+        gather_items(column, rules)
+    for copy, own in zip(column.cells, cell.column.cells, strict=True):
+        copy.items = copy.items if own is cell else own.items
+    vars(trial).update(settled)
+    if not settled:
+        settle_afresh(trial, rules)
+        trials[key] = bar, {name: getattr(trial, name) for name in _SETTLED}
+    return trial
+
+
+def _bar_of(look: nodes.Look, cell: Cell) -> nodes.Bar:
     bar, staff = cell.column.node, cell.staff
     near = {side: [c for c in bar.chords if c.notes[0].homes[0].staff == staff + side] for side in (-1, 0, 1)}
     ids: dict[int, int] = {}
@@ -73,13 +92,7 @@ def _as_seen_by(look: nodes.Look, cell: Cell, rules: Rules) -> Cell:
     rests = [_renamed(rest, bar.rests, ids) for rest in look.rests]
     tuplets = [changed(tuplet, {"event": ids[tuplet.event]}) for tuplet in look.tuplets if tuplet.event in ids]
     fields = {"chords": [*near[-1], *chords, *near[1]], "rests": rests, "tuplets": tuplets}
-    column = replace(cell.column, node=typed(changed(bar, fields), nodes.Bar))
-    column.cells = [replace(own, column=column, items=[]) for own in cell.column.cells]
-    gather_items(column, rules)
-    for copy, own in zip(column.cells, cell.column.cells, strict=True):
-        copy.items = copy.items if own is cell else own.items
-    settle_afresh(column.cells[staff], rules)
-    return column.cells[staff]
+    return typed(changed(bar, fields), nodes.Bar)
 
 
 def _renamed(thing: _Thing, firsts: Sequence[_Thing], ids: dict[int, int]) -> _Thing:

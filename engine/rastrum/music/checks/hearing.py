@@ -1,4 +1,4 @@
-"""All checks on one draft. After a correction, only the columns that it changed are heard again."""
+"""All checks on one draft. After a correction, only the columns that it changed are heard again, in a new draft too."""
 
 from __future__ import annotations
 
@@ -17,8 +17,9 @@ from rastrum.music.checks.subjects import (
     ink_subjects,
     note_subjects,
     system_subjects,
+    tuplets_near,
 )
-from rastrum.music.checks.verdicts import Witnesses, hear, judge, unfilled
+from rastrum.music.checks.verdicts import Witness, Witnesses, hear, judge, unfilled
 from rastrum.music.choices import choices_of
 from rastrum.music.systems import Cell, Column
 
@@ -28,24 +29,31 @@ if TYPE_CHECKING:
 
 @dataclass
 class _Heard:
-    state: object  # the corrections under which
-    witnesses: Witnesses
+    causes: object
+    own: Witnesses  # on the column's bars and notes
+    choices: dict[int, list[Choice]] = field(default_factory=dict)  # by staff
+    threshold: float | None = None
+    witnesses: Witnesses = field(default_factory=dict)  # with the wider ones
     verdicts: dict[Cell, tuple[float, list[Finding]]] = field(default_factory=dict)
-    choices: dict[Cell, list[Choice]] = field(default_factory=dict)
 
 
 class Hearing:
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, earlier: Hearing | None = None) -> None:
         self._draft, self._rules = draft, draft.rules
+        self._earlier = {column.node: heard for column, heard in earlier._columns.items()} if earlier else {}
         self._columns: dict[Column, _Heard] = {}
+        self._halves: dict[int, list[Column]] = defaultdict(list)  # of each measure
+        for column in draft.columns:
+            self._halves[column.position].append(column)
         self._wider: Witnesses | None = None  # on what reaches beyond one column
         self._score = Score()
 
     def findings(self, score: Score, doubt: float | None, with_choices: bool) -> tuple[list[Finding], dict[int, float]]:
         """With them comes, for each measure, the number of wrong bars to expect among those that are not reported."""
         self._score, findings, unreported = score, [], defaultdict[int, float](float)
+        parts = [(part.name, part.staves, part.transposition, part.compass) for part in score.parts]
         for column in self._draft.columns:
-            for cell, (total, own) in self._heard(column, doubt).verdicts.items():
+            for cell, (total, own) in self._heard(column, parts, doubt).verdicts.items():
                 first = next((finding for finding in own if finding.status == "open"), None)
                 unreported[column.position + 1] += 0 if first else total
                 if first and with_choices:
@@ -70,28 +78,32 @@ class Hearing:
 
     def choices(self, cell: Cell) -> list[Choice]:
         column, known = cell.column, self._columns[cell.column].choices
-        if cell not in known:
+        if cell.staff not in known:
             notes = [(own.written, own.fields) for own in note_subjects(column, self._score, self._rules, cell)]
-            halves = [own for own in self._columns if own.position == column.position]
+            halves = self._halves[column.position]
             part = [c for own in halves for c in own.cells if c is not cell and c.homes[0][0] == cell.homes[0][0]]
-            known[cell] = choices_of(cell, [(w, fields) for w, fields in notes if w], part, self._rules)
-        return known[cell]
+            known[cell.staff] = choices_of(cell, [(w, fields) for w, fields in notes if w], part, self._rules)
+        return known[cell.staff]
 
-    def _heard(self, column: Column, doubt: float | None) -> _Heard:
-        state = doubt, [(cell.correction, cell.amended, cell.before and cell.before.amended) for cell in column.cells]
-        if column in self._columns and self._columns[column].state == state:
-            return self._columns[column]
-        score, rules = self._score, self._rules
+    def _heard(self, column: Column, parts: object, threshold: float | None) -> _Heard:
+        score, rules, causes = self._score, self._rules, (parts, *map(_causes, self._halves[column.position]))
+        known = self._columns.get(column) or self._earlier.pop(column.node, None)
+        if not known or known.causes != causes:
+            subjects = [*bar_subjects(column, score, rules), *note_subjects(column, score, rules)]
+            heard = _Heard(causes, hear(subjects, rules))
+        elif column in self._columns and known.threshold == threshold:
+            return known
+        else:
+            heard = _Heard(causes, _moved(known.own, column), known.choices)
         if self._wider is None:
             self._wider = hear(self._wider_subjects(), rules)
-        witnesses = hear([*bar_subjects(column, score, rules), *note_subjects(column, score, rules)], rules)
-        heard = self._columns[column] = _Heard(state, witnesses)
+        self._columns[column], heard.threshold = heard, threshold
         for cell in column.cells:
-            witnesses[cell] |= self._wider.get(cell, {})
+            witnesses = heard.witnesses[cell] = heard.own.get(cell, {}) | self._wider.get(cell, {})
             if cell.correction:
                 heard.verdicts[cell] = 0, list(unfilled(cell, score))
-            elif witnesses[cell]:
-                heard.verdicts[cell] = judge(cell, witnesses[cell], score, rules, doubt)
+            elif witnesses:
+                heard.verdicts[cell] = judge(cell, witnesses, score, rules, threshold)
         return heard
 
     def _wider_subjects(self) -> Iterator[Subject]:
@@ -103,3 +115,28 @@ class Hearing:
         yield from tie_subjects(draft.ties)
         for run in draft.numbers:
             yield from numbering_subjects(run, draft.systems)
+
+
+def _causes(column: Column) -> object:
+    """All that a column's own subjects and its choices depend on, besides the parts."""
+    bar = column.node, column.position, column.offset, column.time, column.length, column.unfinished, column.bar_line
+    return bar, column.left, column.system.homes, [_causes_in(cell) for cell in column.cells]
+
+
+def _causes_in(cell: Cell) -> object:
+    signs = cell.clefs, cell.key, list(map(vars, cell.marked))
+    tuplets = cell.tuplets_about, any(p.ratio for p in cell.solution.placements) and tuplets_near(cell)
+    before = cell.before and (cell.before.final, cell.before.column.position, cell.before.column.length)
+    return cell.solution, cell.final, cell.correction, signs, tuplets, before
+
+
+def _moved(witnesses: Witnesses, column: Column) -> Witnesses:
+    """To the same column of another draft."""
+    return {
+        cell: {
+            check: Witness(Subject(own.subject.kind, [cell], own.subject.fields), own.verdict, own.doubts)
+            for check, own in heard.items()
+        }
+        for former, heard in witnesses.items()
+        for cell in [column.cells[former.staff]]
+    }

@@ -98,7 +98,7 @@ def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
         "unnumbered": any(p.ratio for p in timed)
         and not any(p.ratio for p in first.placements)
         and not cell.tuplets_about,
-        "tuplets_near": _tuplets_near(cell) if any(p.ratio for p in timed) else 0,
+        "tuplets_near": tuplets_near(cell) if any(p.ratio for p in timed) else 0,
         "misalignment": _misalignment(cell, rules),
         "margin": min(solution.margin, 99),
         "cost": solution.cost,
@@ -122,7 +122,7 @@ def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
     return Node("bar", fields)
 
 
-def _tuplets_near(cell: Cell) -> int:
+def tuplets_near(cell: Cell) -> int:
     others = (own for column in cell.column.system.columns for own in column.cells if own is not cell)
     return sum(any(p.ratio for p in own.solution.placements) for own in others)
 

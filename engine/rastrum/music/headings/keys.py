@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from itertools import pairwise
 
 from rastrum.language.alternatives import weight_of
@@ -28,6 +28,7 @@ class Signature:
     nodes: list[nodes.KeySign]
     clef: Clef
     rules: Rules
+    _misfits: dict[Key, float] = field(default_factory=dict)
 
     def _step(self, height: float) -> str:
         return pitch_at(round(height), self.clef).step
@@ -50,6 +51,11 @@ class Signature:
         return beliefs
 
     def misfit(self, key: Key) -> float:
+        if key not in self._misfits:
+            self._misfits[key] = self._misfit(key)
+        return self._misfits[key]
+
+    def _misfit(self, key: Key) -> float:
         price, limits = self.rules.key_prices, self.rules.key_signs
         spare, cost = list(range(len(self.nodes))), 0.0
         for sign in key.signs:
@@ -79,14 +85,17 @@ def signature_of(cell: Cell, clef: Clef, rules: Rules) -> Signature:
     return Signature(sorted(found, key=lambda node: node.x), clef, rules)
 
 
-def read_signatures(columns: Sequence[Column], rules: Rules) -> dict[Cell, Signature]:
-    """The signatures at the heads of systems, and those of the bars at which enough staves show a change."""
+def read_signatures(columns: Sequence[Column], rules: Rules, known: dict[object, Signature]) -> dict[Cell, Signature]:
+    """Those at the heads of systems, and at bars where enough staves show a change. `known` keeps them for later."""
     found: dict[Cell, Signature] = {}
     for column in columns:
         own = {}
         for cell in column.cells:
             xs = [node.x for signs in cell.signs for node in signs.key]
-            own[cell] = signature_of(cell, cell.clef_at(min(xs, default=column.left)), rules)
+            clef = cell.clef_at(min(xs, default=column.left))
+            if (key := (column.node, cell.staff, clef, *cell.signs)) not in known:
+                known[key] = signature_of(cell, clef, rules)
+            own[cell] = known[key]
         shown = [max((n.sign.belief * n.sign.in_key for n in s.nodes), default=0) for s in own.values()]
         if column is column.system.columns[0]:
             found |= own
@@ -111,12 +120,17 @@ def assign_keys(
         cell = places[index]
         if cell in hinted:
             return 0 if key == hinted[cell] else IMPOSSIBLE
+        own_part, others = company(cell)
+        cost = signatures[cell].misfit(key) + sum(price.other_hand * other.misfit(key) for other in own_part)
+        telling = key in others and rules.tells_key(len(key.signs), others.total() + 1)
+        return cost - (price.agreement * others[key] / others.total() if telling else 0)
+
+    @cache
+    def company(cell: Cell) -> tuple[list[Signature], Counter[Key]]:
+        """The signatures of its part's other staves, and the keys that all other staves show."""
         others = [c for c in cell.column.cells if c is not cell and c in signatures]
-        own_part = [c for c in others if c.homes[0][0] == cell.homes[0][0]]
-        agreeing = Counter(signatures[c].best for c in others)[key]
-        cost = signatures[cell].misfit(key) + sum(price.other_hand * signatures[c].misfit(key) for c in own_part)
-        telling = bool(rules.tells_key(len(key.signs), len(others) + 1))
-        return cost - price.agreement * agreeing / max(len(others), 1) * telling
+        own_part = [signatures[c] for c in others if c.homes[0][0] == cell.homes[0][0]]
+        return own_part, Counter(signatures[c].best for c in others)
 
     def change(index: int, _: Key) -> float:
         return price.change if places[index] in announced else price.change_between_systems

@@ -58,6 +58,8 @@ class Search:
         self.items, self.rules, self.setting, self.price = items, rules, setting, rules.prices
         self._hole = self.price.hole_in_shared_staff if setting.shared else self.price.hole
         self._joins: dict[tuple[Item, Item], float] = {}
+        self._unevens: dict[tuple[Item, bool], float] = {}
+        self._ratios_known: dict[tuple[_Voice, Item], list[tuple[float, Ratio | None]]] = {}
         self._steps: dict[tuple[Item, Item], tuple[float, float]] = {}
         numbers = {number for item in items for number in item.figures} | (
             {rules.unnumbered_tuplet} if setting.length else set()
@@ -121,8 +123,12 @@ class Search:
         (cost, index, onset), ticks, length = entry, option.ticks, self.setting.length
         voice = state.voices[index] if index < len(state.voices) else _NEW_VOICE
         if length and ticks != voice.ticks and voice.last and voice.last is self.beam_before.get(item):
-            cost += self.rules.uneven(self.room[voice.last], self.room[item], ticks > voice.ticks)
-        for tuplet_cost, ratio in self._tuplets(voice, item):
+            cost += self._uneven(voice.last, item, ticks > voice.ticks)
+        if (ratios := self._ratios_known.get((voice, item))) is None:
+            ratios = self._ratios_known[voice, item] = self._tuplets(voice, item)
+        for tuplet_cost, ratio in ratios:
+            if not item.figures and state.cost + option.cost + cost + tuplet_cost > bound:
+                continue
             timing, duration, written = self._timing(voice, option, onset, ratio)
             total = state.cost + option.cost + cost + tuplet_cost + timing
             if ratio and voice.written:
@@ -235,6 +241,11 @@ class Search:
             )
             self._steps[earlier, item] = -math.log(may + limits.never), -math.log(1 + limits.always - must)
         return self._steps[earlier, item]
+
+    def _uneven(self, last: Item, item: Item, longer: bool) -> float:
+        if (item, longer) not in self._unevens:
+            self._unevens[item, longer] = self.rules.uneven(self.room[last], self.room[item], longer)
+        return self._unevens[item, longer]
 
     def _join(self, last: Item, item: Item) -> float:
         if (last, item) not in self._joins:
