@@ -21,7 +21,7 @@ from corpus.training.labels import (
     TRAITS,
 )
 from corpus.training.tile import SIZE, Tile
-from corpus.training.wear import reprint
+from corpus.training.wear import reprint, starved
 
 CROP = 192
 _CELLS = CROP // STRIDE
@@ -60,6 +60,7 @@ def cropped(tile: Tile, rng: np.random.Generator) -> Tile:
     layers: Any = cv2.warpAffine(tile.layers, to_crop, (CROP, CROP), flags=cv2.INTER_NEAREST)
     symbols = tile.symbols.copy()
     symbols[:, 1:7] = (symbols[:, 1:7].reshape(-1, 2) @ matrix.T + shift).reshape(-1, 6)
+    ink = starved(ink, rng) if rng.random() < 0.12 else ink
     return Tile(reprint(ink, rng) if scanned and rng.random() < 0.6 else ink, layers, symbols)
 
 

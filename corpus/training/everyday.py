@@ -32,9 +32,30 @@ def modernise(sheet: Sheet, rng: Random) -> None:
             _label(sheet, staff, rng)
         if rng.random() < 0.25:
             _fill_empty_bars(sheet, staff, rng)
+    _add_marks(sheet, rng)
     for change, chance in ((_head_the_page, 0.8), (_add_tablature, 0.25), (_number_beams, 0.3), (_bracket, 0.2)):
         if rng.random() < chance:
             change(sheet, rng)
+
+
+def _add_marks(sheet: Sheet, rng: Random) -> None:
+    """Breath marks, caesuras, the rings of harmonics, and brackets around accidentals."""
+    breaths, rings, brackets = (rng.choice([0, 0, share]) for share in (0.04, 0.04, 0.2))
+    for sign in list(sheet.signs):
+        top = min(sheet.staves, key=lambda staff: abs(sum(staff) / 2 - sign.y))[0]
+        if sign.name.startswith("head") and rng.random() < breaths:
+            name, y = rng.choice([("breathMarkComma", top - rng.uniform(0.7, 2))] * 3 + [("caesura", top)])
+            place(sheet, Sign(name, sign.x + rng.uniform(1.2, 3), y))
+        elif sign.name.startswith("head") and rng.random() < rings:
+            y = min(sign.y - rng.uniform(1.3, 2), top - 0.9) - 2.5 * ("up" in sign.traits) * rng.randrange(2)
+            place(sheet, Sign("stringsHarmonic", sign.x, y))
+        elif sign.name in ("flat", "natural", "sharp") and "in_key" not in sign.traits and rng.random() < brackets:
+            reach = rng.uniform(0.65, 0.9)
+            if not any(0 < sign.x - other.x < 2.2 and abs(sign.y - other.y) < 2 for other in sheet.signs):
+                sign.x -= reach - 0.25
+                y = sign.y - rng.uniform(0, 0.4) * (sign.name == "flat")
+                sheet.signs.append(Sign("accidentalParensLeft", sign.x - reach, y))
+                sheet.signs.append(Sign("accidentalParensRight", sign.x + reach, y))
 
 
 def _span(sheet: Sheet, staff: Staff) -> tuple[float, float]:

@@ -61,7 +61,7 @@ def sheets(scores: list[Path], rng: Random, hand: float) -> Iterator[tuple[Sheet
 
 def _rarity(sign: Sign) -> float:
     if sign.name in ODD_SIGNS:
-        return 60
+        return 8 if sign.name.startswith(("accidental", "breath", "strings")) else 60
     if sign.name in ("head_breve", "rest_breve", "rest_long", "rest_multi", "bar_repeat", "arpeggio"):
         return 40
     if sign.name.startswith("time") or sign.name in ODD_HEADS:

@@ -39,7 +39,9 @@ _EMMENTALER = {
     **{"noteheadXBlack": "noteheads.s2cross", "noteheadCircleX": "noteheads.s2xcircle"},
     **{"noteheadDiamondBlack": "noteheads.s2harmonic", "noteheadDiamondHalf": "noteheads.s0harmonic"},
     **{"noteheadSlashHorizontalEnds": "noteheads.s2slash", "noteheadSlashWhiteHalf": "noteheads.s1slash"},
-    "6stringTabClef": "clefs.tab",
+    **{"6stringTabClef": "clefs.tab", "breathMarkComma": "scripts.rcomma", "stringsHarmonic": "scripts.flageolet"},
+    **{"caesura": "scripts.caesura.straight", "accidentalParensLeft": "accidentals.leftparen"},
+    "accidentalParensRight": "accidentals.rightparen",
 }
 
 

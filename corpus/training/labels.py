@@ -18,6 +18,8 @@ ODD_HEADS = {
 ODD_SIGNS = {
     **{"repeat2Bars": 0xE501, "6stringTabClef": 0xE06D, "fretboard6String": 0xE856, "quindicesima": 0xE514},
     **{"metNoteHalfUp": 0xECA3, "metNoteQuarterUp": 0xECA5, "metNote8thUp": 0xECA7},
+    **{"breathMarkComma": 0xE4CE, "caesura": 0xE4D1, "stringsHarmonic": 0xE614},
+    **{"accidentalParensLeft": 0xE26A, "accidentalParensRight": 0xE26B, "wiggleTrill": 0xEAA4},
 }
 
 # Signs of one family never share a centre, so each family needs one map of centres.
@@ -62,7 +64,7 @@ OLD_CLEFS = {"clef_f": (0xF406, 0xF407), "clef_c": (0xF408, 0xF4BF)}  # among Br
 
 # Accidentals (E260 to E49F) are absent on purpose: quarter-tone and makam signs stay out of all training.
 UNKNOWN_CODE_POINTS = (
-    *(0xE4CE, 0xE4D1, 0xE4C4, 0xE4C6, 0xE5E5, 0xE614, 0xE630, 0xE631, 0xE624, 0xE661, 0xE664),
+    *(0xE4C4, 0xE4C6, 0xE5E5, 0xE630, 0xE631, 0xE624, 0xE661, 0xE664),
     *range(0xE5D0, 0xE5DF),
     *range(0xE680, 0xE686),
     *range(0xE770, 0xE7A0),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from random import Random
 
@@ -66,25 +67,33 @@ def _groups(stems: list[_Stem]) -> list[list[_Stem]]:
 
 
 class _Habits:
-    def __init__(self, rng: Random) -> None:
+    def __init__(self, rng: Random, staves: set[tuple[float, float]]) -> None:
         u, choice = rng.uniform, rng.choice
-        self.rng, self.care = rng, u(0.4, 1.3)
-        self.head_width = choice([u(0.5, 0.8), u(0.65, 1), u(0.85, 1.25)])
+        self.rng, self.care, self.staves = rng, u(0.4, 1.5), staves
+        self.crowding = choice([u(-0.1, 0.1), u(0, 0.25), u(0.15, 0.4)])
+        self.head_width = choice([u(0.45, 0.8), u(0.65, 1), u(0.85, 1.25)])
         # Where a stem stands on its head: 1 is the engraver's side, 0 the middle, and -1 the other side.
         self.side = {1: choice([1, 1, u(0.6, 1.5), u(0, 1)]), -1: choice([1, 1, u(0.6, 1.5), u(0, 1), u(-1, 0.5)])}
         self.gap = choice([0, 0, u(0, 0.6), u(0.3, 1)])
         self.lean = {way: rng.gauss(0.03, 0.06) for way in (1, -1)}
-        self.shortening, self.beam_gap, self.ledger = u(-0.3, 1.1), u(0.68, 1.25), u(0.6, 1)
+        self.shortening, self.beam_gap, self.ledger = u(-0.3, 1.1), u(0.68, 1.25), u(0.55, 1.1)
 
     def slip(self, spread: float) -> float:
         return float(max(-2, min(2, self.rng.gauss(0, 1))) * spread * self.care)
 
+    def crowded(self, y: float) -> float:
+        """Ledger lines are drawn closer than the staff's, and what stands on them follows."""
+        beyond = min((y - min(max(y, top), bottom) for top, bottom in self.staves), key=abs)
+        return y - self.crowding * math.copysign(min(max(abs(beyond) - 0.5, 0), 3), beyond)
+
     def sign(self, sign: Sign) -> None:
         name = sign.name
+        if name.startswith(("head", "dot", "flat", "natural", "sharp", "double")):
+            sign.y = self.crowded(sign.y)
         if name.startswith("head"):
             width = self.head_width if name == "head_black" else max(self.head_width, 0.8) + 0.3 * ("whole" in name)
             sign.width = width * (1 + self.slip(0.14)) * sign.scale**0.7
-            sign.x, sign.y = sign.x + self.slip(0.07), sign.y + self.slip(0.06)
+            sign.x, sign.y = sign.x + self.slip(0.08), sign.y + self.slip(0.07)
         elif name in ("rest_whole", "rest_half"):
             sign.y += self.slip(0.04)
         elif not name.startswith(("tip", "flag")):
@@ -138,8 +147,9 @@ class _Habits:
         if stroke.layer == "ledger":
             half = (points[1] - points[0]) / 2
             half[0] -= min(half[0], 1) * (1 - self.ledger + self.slip(0.1))
-            half[1] = self.slip(0.07) - 0.02
-            stroke.points = points.mean(0) + (self.slip(0.13), self.slip(0.05)) + np.array([-half, half])
+            half[1] = self.slip(0.08) - 0.02
+            x, y = points.mean(0)
+            stroke.points = np.array([-half, half]) + (x + self.slip(0.15), self.crowded(y) + self.slip(0.05))
         elif stroke.layer == "bar":
             # The wandering depends on the place alone, so that the pieces of one bar line still meet.
             x, (top, bottom) = points[0, 0], np.sort(points[:, 1])
@@ -170,10 +180,10 @@ def _fill_gaps(sheet: Sheet, rng: Random) -> None:
 
 
 def rewrite(sheet: Sheet, rng: Random) -> None:
-    restretch(sheet, rng.uniform(0.76, 1.08))
+    restretch(sheet, rng.uniform(0.76, 1.15))
     sheet.words = rng.sample(sheet.words, min(len(sheet.words), 60))  # lyrics would take most of the time
     _fill_gaps(sheet, rng)
-    habits, stems = _Habits(rng), _stems(sheet)
+    habits, stems = _Habits(rng, sheet.staves), _stems(sheet)
     for stem in stems:
         # Copyists often write a tuplet's number by the heads.
         if stem.beams and rng.random() < 0.06:

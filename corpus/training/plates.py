@@ -45,8 +45,8 @@ def head(hollow: bool, rng: Random) -> list[Outline]:
 def seven_rest(hooks: int, way: int, rng: Random) -> list[Outline]:
     """Rests cut like a 7 (`way` -1), with a bar for each hook. Reversed, it is the quarter rest."""
     u = rng.uniform
-    wide, thick, gap, sag = way * u(0.9, 1.4), u(0.2, 0.42), u(0.7, 1), u(0, 0.45)
-    shape = [stroke(0, -0.1, way * u(-0.15, 0.3), (hooks - 1) * gap + u(0.7, 1.3), width=u(0.1, 0.2))]
+    wide, thick, gap, sag = way * u(0.9, 1.5), u(0.2, 0.45), u(0.55, 1), u(0, 0.55)
+    shape = [stroke(0, -0.1, way * u(-0.15, 0.3), (hooks - 1) * gap + u(0.5, 1.3), width=u(0.1, 0.2))]
     for y in np.arange(hooks) * gap:
         shape.append(swell(0, y, wide / 3, y - sag / 2, wide * 0.7, y + sag, wide, y - 0.15, thin=0.2, thick=thick))
     return shape
@@ -55,7 +55,16 @@ def seven_rest(hooks: int, way: int, rng: Random) -> list[Outline]:
 def quarter_rest(rng: Random) -> list[Outline]:
     u = rng.uniform
     kind = rng.random()
-    if kind < 0.35:  # the reversed seven
+    if kind > 0.8:  # a hook that runs down from its knob to a tail, with a leaning hairline above
+        wide, drop, foot = u(0.7, 1.1), u(0, 0.5), u(0.5, 1.2)
+        tail = wide, drop, wide - u(0, 0.4), drop + foot / 2, wide, drop + foot * 0.8, wide + u(0.1, 0.6), drop + foot
+        return [
+            swell(0, 0, 0.3, u(-0.2, 0.3), wide * 0.6, drop + u(0, 0.3), wide, drop, thin=0.15, thick=u(0.25, 0.45)),
+            [ellipse(0.1, 0, u(0.1, 0.25), u(0.1, 0.2))],
+            stroke(wide - u(0, 0.25), drop, wide + u(0, 0.6), drop - u(0.9, 1.5), width=u(0.1, 0.24)),
+            swell(*tail, thin=0.12, thick=u(0.15, 0.4)),
+        ]
+    if kind < 0.3:  # the reversed seven
         lean, wide = u(0, 0.7), u(0.9, 1.4)
         return [
             stroke(0, -0.6, lean, u(0.7, 1.3), width=u(0.1, 0.18)),
@@ -63,7 +72,7 @@ def quarter_rest(rng: Random) -> list[Outline]:
             [ellipse(wide - 0.15, -0.5, u(0.12, 0.28), u(0.12, 0.28))],
         ]
     rise, wide = u(-0.1, 0.5), u(1.0, 1.4)
-    if kind < 0.7:  # the same hook, climbing from a knob at its left to a leaning hairline
+    if kind < 0.58:  # the same hook, climbing from a knob at its left to a leaning hairline
         rise, wide = u(0.3, 0.9), u(1.0, 1.6)
         return [
             stroke(wide + u(-0.3, 0.5), -rise - u(0.5, 1.1), wide - 0.15, -rise / 2, width=u(0.08, 0.18)),

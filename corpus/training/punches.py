@@ -50,7 +50,7 @@ class Punches:
     def __init__(self, fonts: Fonts, rng: Random, hand: bool) -> None:
         self.fonts, self.rng, self.hand = fonts, rng, hand
         self.font = rng.choice(fonts.hand if hand else fonts.printed)
-        self.old = rng.choice([0, 0.1, 0.3, 0.7])
+        self.old = rng.choice([0, 0.1, 0.3, 0.7, 0.9])
         self.upright, self.italic = rng.choice(fonts.upright), rng.choice(fonts.italic)
         self.head_height = rng.uniform(0.95, 1.18 + 0.15 * self.old)
         self.large_rings, self.sevens = (rng.random() < 0.5 * self.old for _ in range(2))
@@ -168,7 +168,7 @@ class Punches:
         if name == "rest_quarter" and not (self.hand and rng.random() < 0.6):
             mirrored = moved(self._from_font("rest_8th"), (-1, 1))
             z = self._from_font("z_rest") if "z_rest" in self.fonts.signs else mirrored
-            return rng.choice([mirrored, z, plates.quarter_rest(rng), plates.quarter_rest(rng)])
+            return rng.choice([mirrored, z, *(plates.quarter_rest(rng) for _ in range(3))])
         if name in self.fonts.old_clefs and not self.hand and rng.random() < 0.25:
             return [rng.choice(self.fonts.old_clefs[name])]
         if name == "clef_c":

@@ -131,7 +131,7 @@ class Press:
     def _sign(self, sign: Sign) -> None:
         rng = self.rng
         at = np.array([sign.x, sign.y])
-        if sign.name.startswith("tip"):
+        if sign.name.startswith("tip") or sign.name == "wiggleTrill":  # places on a line, with no ink of their own
             corners = at + np.array([(-0.4, -0.4), (0.4, 0.4)])
         else:
             loose = 0.3 if sign.name.startswith("flag") else 1 if sign.name.startswith("head") else 2

@@ -120,7 +120,10 @@ def _lengthen_ledgers(sheet: Sheet, rng: Random) -> None:
 
 def _loosen(sheet: Sheet, rng: Random) -> None:
     """Engravers set dots and accidentals nearer to their heads, or further off, than a program does."""
-    dots, accidentals = rng.choice([0, 0, rng.uniform(-0.15, 0.9)]), rng.choice([0, 0, rng.uniform(-0.3, 0.25)])
+    dots, accidentals = (
+        rng.choice([0, 0, rng.uniform(-0.15, 0.9), rng.uniform(0, 1.4)]),
+        rng.choice([0, 0, rng.uniform(-0.3, 0.25)]),
+    )
     for sign in sheet.signs:
         if sign.name == "dot":
             sign.x += dots
@@ -210,11 +213,24 @@ def _scatter(sheet: Sheet, rng: Random) -> None:
                 )
         elif kind < 0.75:
             place(sheet, Sign("dynamic_" + rng.choice(DYNAMICS + ("p", "f", "pp", "ff", "sf") * 3), x, y))
-        elif kind < 0.92:
+        elif kind < 0.79:
+            _trill(sheet, x, y, rng)
+        elif kind < 0.93:
             place(sheet, Sign(rng.choice((*_ORNAMENTS, "pedal_down", "pedal_up", "unknown")), x, y))
         else:
             place(sheet, Sign("ottava", x, y))
             sheet.strokes.append(Stroke("dashes", np.array([(x + 2, y - 0.3), (x + rng.uniform(8, 30), y - 0.3)])))
+
+
+def _trill(sheet: Sheet, x: float, y: float, rng: Random) -> None:
+    """With a wave that is no octave line, and fingers that are no 15."""
+    place(sheet, Sign("trill", x, y))
+    along = np.arange(0, rng.uniform(2, 14), 0.1)
+    wave = np.stack([x + 1.2 + along, y + rng.uniform(0.12, 0.25) * np.sin(along * rng.uniform(5, 9))], 1)
+    sheet.strokes.append(Stroke("", wave, rng.uniform(0.12, 0.25)))
+    sheet.signs.append(Sign("wiggleTrill", wave[-1, 0] - 0.4, y))  # where the wave ends
+    for n, finger in enumerate(rng.choice(["", "", "13", "23", "32", "31", "143", "35"])):
+        sheet.signs.append(Sign(f"figure_{finger}", x - 0.3 + 0.8 * n, y - 1.6))
 
 
 def _stem_on_the_right(sheet: Sheet) -> None:

@@ -96,3 +96,11 @@ def reprint(ink: NDArray[np.uint8], rng: np.random.Generator) -> NDArray[np.uint
         image = cv2.GaussianBlur(image, (0, 0), rng.uniform(0.3, 0.7))
         image += rng.standard_normal(image.shape, np.float32) * rng.uniform(0, 0.04)
     return np.asarray(np.clip(image * 255, 0, 255), np.uint8)
+
+
+def starved(ink: NDArray[np.uint8], rng: np.random.Generator) -> NDArray[np.uint8]:
+    """As from a worn plate or a coarse scan: upright hairlines break off in patches, and what is thick stays."""
+    thick = cv2.morphologyEx(ink, cv2.MORPH_OPEN, np.ones((1, 3), np.uint8))
+    grain = rng.choice([3, 8, 30])
+    patches = cv2.resize(rng.standard_normal((len(ink) // grain,) * 2, np.float32), ink.shape)
+    return np.asarray(ink - (ink - thick) * np.clip(2 * patches + rng.uniform(0, 1.5), 0, 1), np.uint8)
