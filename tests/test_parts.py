@@ -228,3 +228,15 @@ def test_every_staff_has_a_home_and_every_home_a_staff(systems):
     assert [[bool(staff) for staff in found] for found in result.homes] == [[True] * len(s) for s in systems]
     fed = {home for found in result.homes for staff in found for home in staff}
     assert fed == {(index, staff + 1) for index, part in enumerate(result.parts) for staff in range(part.staves)}
+
+
+def test_a_singer_who_is_named_once_sings_on_in_her_own_part():
+    piano = "G2 +0 {1; F4 +0 {1"
+    solo, duet = f"G2 +0 sung; {piano}", f"G2 +0 sung; G2 +0 sung; {piano}"
+    result = assign(f"^Sopr. Solo: {solo}", *[solo] * 3, f"^Alto Solo: {solo}", solo, solo, *[duet] * 6)
+    assert [homes(result, index)[0] for index in range(7)] == list("0000111")
+
+
+def test_a_single_line_among_the_staves_of_a_piano_is_doubted():
+    piano = "G2 +0 {1; F4 +0 {1"
+    assert [doubt[:2] for doubt in assign(piano, "line {1; F4 +0 {1", piano).doubts] == [(1, 0)]

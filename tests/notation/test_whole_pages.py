@@ -1,6 +1,7 @@
 """Systems, movements, numbers and tempi, from an engraved page to the score."""
 
 import io
+from xml.etree.ElementTree import fromstring
 
 import pytest
 from engraved import bar, engrave, events, joined, marks, notes, parse
@@ -33,6 +34,13 @@ def test_a_bar_split_over_a_system_break_is_one_bar():
     result = read(bar(RUN), bar(FALL), first, "<sb/>", second, bar(FALL), bar(notes("g4/1")))
     assert [len(own) for own in events(result.score)] == [4, 4, 4, 4, 1]
     assert not result.findings
+
+
+def test_a_double_line_in_a_split_bar_stays_in_its_middle():
+    first = bar(notes("g4/4 a4/4 b4/4"), attributes='right="dbl"')
+    score = read(bar(RUN), bar(FALL), first, "<sb/>", bar(notes("c5/4")), bar(FALL), bar(notes("g4/1"))).score
+    assert [len(own) for own in events(score)] == [4, 4, 4, 4, 1]
+    assert fromstring(xml(score)).findtext(".//measure[3]/barline[@location='middle']/bar-style") == "light-light"
 
 
 def test_a_rest_of_many_bars_at_the_head_of_a_system():

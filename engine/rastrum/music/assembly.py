@@ -6,8 +6,9 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
-from rastrum.model.score import Bar, Clef, ClefChange, Key, Measure, Part, Score
+from rastrum.model.score import Bar, Clef, ClefChange, Direction, Key, Mark, Measure, Part, Score
 from rastrum.music.headings.clefs import height_of
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, Column, Home
@@ -29,6 +30,10 @@ def build_score(columns: Sequence[Column], parts: list[Part], rules: Rules) -> S
                 if home not in filled:
                     _add_signs(cell, home, parts[home[0]].measures, clefs, keys)
                 filled.add(home)
+    for before, column in pairwise(columns):
+        if column.offset and (style := rules.bar_style(before.node.closing)):
+            line = Mark("barline", None, (("location", "middle"),), children=(Mark("bar-style", style),))
+            parts[0].measures[column.position].directions.append(Direction(line, column.offset))
     for part in (part for part in parts if part.lines > 1 and not part.drum):
         _add_drums(part, rules)
     return score

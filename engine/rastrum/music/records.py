@@ -272,3 +272,4 @@ class SeatPoints(Record):
     first_player: float
     unjoined: float
     rarest: float
+    sings_on: float

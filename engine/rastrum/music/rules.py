@@ -92,6 +92,7 @@ class Definitions:
     opens_piece: Callable[[BarLine, bool, bool], bool]
     opens_movement: Callable[[BarLine, str | None, float, bool], bool]
     is_split_bar: Callable[[BarLine, Fraction, Fraction, Fraction, float], bool]
+    starts_section: Callable[[BarLine, BarLine, bool, list[str]], bool]
     most_bars_of_rest: int
 
     reach_of_a_stem: Callable[[bool, bool], float]

@@ -55,6 +55,12 @@ def assign_parts(
         if choice.lead < instruments.weights.doubt and choice.rival not in seats
         if len(staves[index]) < len(roster.seats) or not choice.lead  # a full system is what the others are held to
     ]
+    doubts += [
+        (index, place, f"staff {place + 1} has one line here, and {listed.title(seat)} has five elsewhere")
+        for index, seats in roster.systems.items()
+        for place, seat in enumerate(seats)
+        if seat.staves[index].facts.lines == 1 and seat.lines[1] < seat.seen / 2
+    ]
     places = [[[listed.places[seat] for seat in seats] for seats in system] for system in homes]
     return Assignment(listed.parts, listed.instruments, places, doubts)
 

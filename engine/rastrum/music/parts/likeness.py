@@ -24,6 +24,10 @@ class Likeness:
         points = min(math.log(max(odds, 0) + math.exp(weights.other_name / 2)), weights.name)
         if staff.label.beside and seat.named and not staff.label.points[seat.beliefs.argmax()]:
             points = weights.other_name
+        elif staff.label.clear and staff.facts.lyrics and seat.named and not seat.hint:
+            # A singer is named once, so the many staves with no name must not water that down.
+            named = any(label.clear and label.points[staff.beliefs.argmax()] for label in seat.labels)
+            points = points if named else weights.other_name / 2
         if staff.label.numbers and seat.numbers:
             points += self.prices.numbers * (
                 weights.number if staff.label.numbers & seat.numbers else weights.other_number
@@ -67,10 +71,12 @@ class Likeness:
             points += weights.key if keyless or staff.key_offset in seat.key_offsets else weights.other_key
         return points
 
-    def of_neighbours(self, staff: Staff, seat: Seat, system: int) -> float:
-        """What carries on over the breaks before and after the staff's system."""
+    def of_neighbours(self, staff: Staff, seat: Seat, system: int, same_size: bool) -> float:
+        """What carries on over the breaks before and after the staff's system. `same_size`: as the one before."""
         before, after = seat.staves.get(system - 1), seat.staves.get(system + 1)
-        return (self._carried(before, staff) if before else 0) + (self._carried(staff, after) if after else 0)
+        points = (self._carried(before, staff) if before else 0) + (self._carried(staff, after) if after else 0)
+        sings_on = same_size and before and before.facts.lyrics and staff.facts.lyrics and not staff.label.text
+        return points + self.prices.sings_on * bool(sings_on)
 
     def _carried(self, first: Staff, second: Staff) -> float:
         prices, ends, starts = self.prices, first.facts.melody.bars[-1:], second.facts.melody.bars[:1]

@@ -31,8 +31,9 @@ class Seating:
         self.staves, self.seats, self.weights = staves, roster.seats, likeness.weights
         self._unjoined = likeness.prices.unjoined
         self.names = np.array([[likeness.of_names(staff, seat) for seat in self.seats] for staff in staves])
+        same = len(roster.systems.get(system - 1, ())) == len(staves)
         self.fits = self.names + [
-            [likeness.of_looks(staff, seat) + likeness.of_neighbours(staff, seat, system) for seat in self.seats]
+            [likeness.of_looks(staff, seat) + likeness.of_neighbours(staff, seat, system, same) for seat in self.seats]
             for staff in staves
         ]
         self.fits += [self.weights.presence * seat.seen / max(len(roster.systems), 1) for seat in self.seats]

@@ -48,7 +48,9 @@ def _join_split_bar(first: Column, second: Column, rules: Rules) -> None:
     if all(votes):
         (a, for_a), (b, for_b) = (own.most_common(1)[0] for own in votes)
         agreement = min(for_a / votes[0].total(), for_b / votes[1].total())
-        if rules.is_split_bar(first.node.closing, a, b, first.time.length, agreement):
+        new_key = any(signs.key for own in first.system.courtesy for signs in own)
+        parted = rules.starts_section(first.node.closing, second.node.opening, new_key, _signs_over(first))
+        if not parted and rules.is_split_bar(first.node.closing, a, b, first.time.length, agreement):
             first.length, second.length, second.offset = a, b, a
 
 
