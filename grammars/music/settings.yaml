@@ -22,7 +22,7 @@ shape:
   kin: [accidental, head, rest]   # held against the mean picture of their sure readings on the page
   # Only the network finds these. Their glyphs name its classes, and as prototypes would pass for commoner signs.
   sighted: [beat, fret_frame, tab_clef, ottava, head_cross, head_circled_cross, head_diamond, head_open_diamond,
-            head_slash, head_open_slash]
+            head_slash, head_open_slash, two_bar_repeat, string_harmonic, accidental_bracket, end_of_wave]
   speck: 0.07                     # square spaces; a smaller piece is never merged, and only faintly believed
   gap: 0.5                        # the widest break within one sign
   fit: [0.68, 0.88]               # with no network, belief rises from 0 to 1 between these fits
@@ -38,7 +38,7 @@ second_look:
   views: [[1.1, 2.5, 0.5], [0.94, 5.25, 0.25], [1.18, 7.75, 0.15]]
   strokes: [stem, beam, ledger]   # followed afresh; the others are taken from the first look
 
-text_rules: [lyric, words, titles, page_has_chords]   # what --no-text leaves out
+text_rules: [lyric, words, titles, stanzas, page_has_chords]   # what --no-text leaves out
 text_models: null            # a folder with a recognition model for another script
 
 # The lines that the Kalman detector follows, each in its layer of the network's output. With no network it follows

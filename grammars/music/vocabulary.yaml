@@ -36,6 +36,8 @@ signs:
   sharp: {kind: accidental, glyph: accidentalSharp, alter: 1, musicxml: sharp}
   double_sharp: {kind: accidental, glyph: accidentalDoubleSharp, alter: 2, musicxml: double-sharp}
   double_flat: {kind: accidental, glyph: accidentalDoubleFlat, alter: -2, musicxml: flat-flat}
+  bracket_before: {kind: accidental_bracket, glyph: accidentalParensLeft}
+  bracket_after: {kind: accidental_bracket, glyph: accidentalParensRight}
 
   # Rests
   rest_long: {kind: rest, glyph: restLonga, value: 16}
@@ -49,6 +51,7 @@ signs:
   rest_64th: {kind: rest, glyph: rest64th, value: 0.0625}
   rest_multi: {kind: multi_rest}
   bar_repeat: {kind: bar_repeat, glyph: repeat1Bar}
+  two_bar_repeat: {kind: two_bar_repeat, glyph: repeat2Bars}
 
   # Clefs; `lines` says how usual each line is, from the bottom one
   clef_g: {kind: clef, glyph: gClef, musicxml: G, lines: [0.03, 1, 0.0001, 0, 0]}
@@ -90,11 +93,13 @@ signs:
   marcato: {kind: articulation, glyph: articMarcatoAbove, musicxml: articulations/strong-accent}
   up_bow: {kind: articulation, glyph: stringsUpBow, musicxml: technical/up-bow}
   down_bow: {kind: articulation, glyph: stringsDownBow, musicxml: technical/down-bow}
+  string_harmonic: {kind: articulation, glyph: stringsHarmonic, musicxml: technical/harmonic}
   fermata: {kind: ornament, glyph: [fermataAbove, fermataBelow], musicxml: fermata}
   trill: {kind: ornament, glyph: ornamentTrill, musicxml: ornaments/trill-mark}
   turn: {kind: ornament, glyph: ornamentTurn, musicxml: ornaments/turn}
   mordent: {kind: ornament, glyph: ornamentMordent, musicxml: ornaments/mordent}
   short_trill: {kind: ornament, glyph: ornamentShortTrill, musicxml: ornaments/inverted-mordent}
+  end_of_wave: {kind: end_of_wave, glyph: wiggleTrill}
   tremolo_1: {kind: tremolo, musicxml: ornaments/tremolo, text: "1"}
   tremolo_2: {kind: tremolo, musicxml: ornaments/tremolo, text: "2"}
   tremolo_3: {kind: tremolo, musicxml: ornaments/tremolo, text: "3"}
@@ -139,6 +144,8 @@ signs:
   two_octaves_up: {kind: span, musicxml: octave-shift, attributes: {type: down, size: 15}, octaves: 2}
   two_octaves_down: {kind: span, musicxml: octave-shift, attributes: {type: up, size: 15}, octaves: -2}
   glissando: {kind: span, musicxml: slide}
+  trill_line: {kind: span, musicxml: ornaments/wavy-line}
+  pedal_line: {kind: span, musicxml: pedal, attributes: {line: yes}}
 
   # Others
   hyphen: {kind: hyphen}

@@ -211,7 +211,7 @@ def rare_score():
         [note(0, 4, marks=[Mark("technical/other-technical", "flutter"), Mark("words", "solo")])],
         Measure([note(0, 4)], [Direction(Mark("octave-shift", None, (("type", "down"), ("size", "8")), 1))]),
         Measure([note(0, 4)], [Direction(end("octave-shift", "stop", 1), F(9)), Direction(Mark("rehearsal", "A"))]),
-        Measure([note(0, 4)], clefs=[ClefChange(CLEFS[1], F(4))], repeats_bar=True),
+        Measure([note(0, 4)], clefs=[ClefChange(CLEFS[1], F(4))], repeats_bar=1),
         [],
         [],
         crossing,

@@ -26,10 +26,10 @@ def bar(layer, controls="", attributes=""):
     return f'<measure {attributes}><staff n="1"><layer>{layer}</layer></staff>{controls}</measure>'
 
 
-def engrave(*bars, label="", head=""):
+def engrave(*bars, label="", head="", staves=""):
+    one = f'<staffDef n="1" lines="5" clef.shape="G" clef.line="2"><label>{label}</label></staffDef>'
     mei = f"""<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.0"><music><body><mdiv><score>
-        <scoreDef meter.count="4" meter.unit="4">{head}<staffGrp>
-        <staffDef n="1" lines="5" clef.shape="G" clef.line="2"><label>{label}</label></staffDef></staffGrp></scoreDef>
+        <scoreDef meter.count="4" meter.unit="4">{head}{staves or f"<staffGrp>{one}</staffGrp>"}</scoreDef>
         <section>{"".join(bars)}</section></score></mdiv></body></music></mei>"""
     margins = {f"pageMargin{side}": 100 for side in ("Left", "Right", "Top", "Bottom")}
     layout = {"breaks": "line", "adjustPageHeight": True, "pageWidth": 1700, "minLastJustification": 0, "scale": 120}

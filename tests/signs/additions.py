@@ -88,11 +88,7 @@ DOCUMENTED = {
         block("tutorial.md", "before_comma"),
     ),
     "koron": Addition([entry("signs.md", "koron")], altered("koron", -0.5)),
-    "harmonic": Addition(
-        [entry("tables.md", "harmonic")],
-        marked("<technical><harmonic/></technical>"),
-        stand_in=("harmonic", "open-string"),
-    ),
+    "stopped": Addition([entry("tables.md", "stopped")], marked("<technical><stopped/></technical>")),
     "slide": Addition(
         [entry("notation.md", "slide")],
         score(slide("E4/2", "D5/2"), slide("F5/2", "A4/2"), slide("G4/2", "B4/2"), slide("E5/2", "C5/2"), PLAIN),
@@ -123,9 +119,10 @@ OTHERS = {
         ["rest_128th: {kind: rest, glyph: rest128th, value: 1/32}"],
         score(PLAIN, note("G4/2") + notes("A4/4 r/8 r/16 r/32 r/64 r/128 r/128")),
     ),
-    "stopped": Addition(
-        ["stopped: {kind: articulation, glyph: brassMuteClosed, musicxml: technical/stopped}"],
-        marked("<technical><stopped/></technical>"),
+    "harmonic": Addition(
+        ["harmonic: {kind: articulation, glyph: stringsHarmonic, musicxml: technical/harmonic}"],
+        marked("<technical><harmonic/></technical>"),
+        stand_in=("harmonic", "open-string"),
     ),
     "snap": Addition(
         ["snap: {kind: articulation, glyph: pluckedSnapPizzicatoAbove, musicxml: technical/snap-pizzicato}"],

@@ -1,9 +1,9 @@
-"""The pages, systems and staves as they were printed: MusicXML's <defaults> and <print>."""
+"""The pages, systems and staves as they were printed: MusicXML's <defaults>, <credit> and <print>."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from rastrum.export.elements import Element, add
 from rastrum.export.fitting import A4, Fit, fit
@@ -50,6 +50,33 @@ class Pages:
             _add_length(margins, f"{side}-margin", self._margin)
         _add_length(add(defaults, "system-layout"), "system-distance", self._fit.system_distance)
         _add_length(add(defaults, "staff-layout"), "staff-distance", self._fit.staff_distance)
+
+    def add_credits(self, root: Element) -> None:
+        """Verses under the music. A reader that finds any credit looks among them for the title too."""
+        score = self.score
+        if not any(bar.stanzas for bar in score.bars):
+            return
+        heads = (
+            ("title", score.title, "center"),
+            ("composer", score.composer, "right"),
+            ("lyricist", score.poet, "left"),
+        )
+        for kind, text, side in (head for head in heads if head[1]):
+            credit = add(root, "credit", None, {"page": 1})
+            add(credit, "credit-type", kind)
+            across = {"left": 0.1, "center": 0.5, "right": 0.9}[side]
+            place = self._place(across, 0.03 if kind == "title" else 0.07)
+            add(credit, "credit-words", text, {**place, "justify": side, "valign": "top"})
+        for bar, turns in zip(score.bars, accumulate(bar.new_page for bar in score.bars), strict=True):
+            for text, x, y in bar.stanzas:
+                place = self._place(x / score.layout.width, y / score.layout.height) if score.layout else {}
+                add(add(root, "credit", None, {"page": turns + 1}), "credit-words", text, {**place, "valign": "top"})
+
+    def _place(self, across: float, down: float) -> dict[str, int]:
+        """From shares of the page. MusicXML counts from its foot."""
+        if self._fit is None:
+            return {}
+        return {"default-x": round(10 * self._width * across), "default-y": round(10 * self._height * (1 - down))}
 
     def add_print(self, measure: Element, index: int, part: int) -> None:
         bar, element = self.score.bars[index], add(measure, "print")

@@ -23,7 +23,7 @@ def write_mei(score: Score, losses: Counter[str], marked: Sequence[Finding]) -> 
     toolkit, measures = verovio_toolkit(breaks="none"), [m for part in score.parts for m in part.measures]
     if any(measure.repeats_bar for measure in measures):  # Verovio would keep the sign, and drop the notes
         losses["a bar that is printed as a repeat sign is written out"] += 1
-    parts = [replace(part, measures=[replace(m, repeats_bar=False) for m in part.measures]) for part in score.parts]
+    parts = [replace(part, measures=[replace(m, repeats_bar=0) for m in part.measures]) for part in score.parts]
     if not toolkit.loadData(for_verovio(replace(score, parts=parts), losses, marked)):
         raise OutputError("Verovio could not convert the score to MEI")
     if any(note.pitch.alter * 2 % 1 for measure in measures for event in measure.events for note in event.notes):

@@ -49,6 +49,7 @@ def write_musicxml(score: Score, losses: Counter[str], marked: Sequence[Finding]
     _add_header(root, score)
     pages = Pages(score)
     pages.add_defaults(root)
+    pages.add_credits(root)
     sounds = {part.id: Sounds(part, losses) for part in score.parts}
     _add_part_list(root, score.parts, sounds)
     lengths = bar_lengths(score)
@@ -103,8 +104,9 @@ def _add_header(root: Element, score: Score) -> None:
     if score.title:
         add(add(root, "work"), "work-title", score.title)
     identification = add(root, "identification")
-    if score.composer:
-        add(identification, "creator", score.composer, {"type": "composer"})
+    for role, name in ("composer", score.composer), ("lyricist", score.poet):
+        if name:
+            add(identification, "creator", name, {"type": role})
     encoding = add(identification, "encoding")
     add(encoding, "software", "Rastrum")
     for element in ("accidental", "beam", "stem"):
@@ -147,7 +149,7 @@ class _PartWriter:
         self.marks = MarkWriter(part.measures, losses)
         self.directions = DirectionWriter(part.staves, divisions, self.marks)
         self.notes = NoteWriter(self.directions, self.marks, sounds, part.lines)
-        self.repeating = False
+        self.repeating = 0
 
     def write(self, root: Element, bars: list[Bar], lengths: list[Fraction]) -> None:
         part, numbers = add(root, "part", None, {"id": self.part.id}), distinct_numbers(bars)
@@ -201,7 +203,7 @@ class _PartWriter:
     def _style(self, attributes: Element, measure: Measure, bar: Bar, first: bool) -> None:
         if measure.repeats_bar != self.repeating and not first:
             self.repeating = measure.repeats_bar
-            count, kind = (1, "start") if self.repeating else (None, "stop")
+            count, kind = (self.repeating, "start") if self.repeating else (None, "stop")
             add(add(attributes, "measure-style"), "measure-repeat", count, {"type": kind})
         if bar.multi_rest > 1:
             add(add(attributes, "measure-style"), "multiple-rest", bar.multi_rest)

@@ -173,7 +173,7 @@ class Measure:
     directions: list[Direction] = field(default_factory=list)
     clefs: list[ClefChange] = field(default_factory=list)
     keys: dict[int, Key] = field(default_factory=dict)  # by staff, where the key changes
-    repeats_bar: bool = False  # printed as a bar-repeat sign; the events are written out
+    repeats_bar: int = 0  # printed as a sign that repeats so many bars; the events are written out
     instrument: InstrumentChange | None = None
 
 
@@ -204,6 +204,14 @@ class PageLayout:
     width: float  # in staff spaces
     height: float
     millimetres: float | None = None  # of one staff space
+
+
+class Stanza(NamedTuple):
+    """A verse that is printed as text. Its top left corner is in staff spaces from that of the page."""
+
+    text: str
+    x: float
+    y: float
 
 
 class Zone(NamedTuple):
@@ -244,6 +252,7 @@ class Bar:
     movement: Movement | None = None  # on the first bar of each, if there are several; numbers may start again
     system: SystemLayout | None = None  # on the first bar of each printed system
     zones: tuple[Zone, ...] = ()  # where it stands, with all its staves
+    stanzas: tuple[Stanza, ...] = ()  # on the last bar of their page
 
 
 @dataclass
@@ -269,3 +278,4 @@ class Score:
     composer: str | None = None
     layout: PageLayout | None = None
     surfaces: list[Surface] = field(default_factory=list)
+    poet: str | None = None

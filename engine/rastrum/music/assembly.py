@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from rastrum.model.score import Bar, Clef, ClefChange, Direction, Key, Mark, Measure, Part, Score
+from rastrum.model.score import Bar, Clef, ClefChange, Direction, Event, Key, Mark, Measure, Part, Score
 from rastrum.music.headings.clefs import height_of
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, Column, Home
@@ -26,7 +26,7 @@ def build_score(columns: Sequence[Column], parts: list[Part], rules: Rules) -> S
         filled: set[Home] = set()
         for cell in column.cells:
             for home in cell.homes:
-                _add_events(cell, home, parts[home[0]].measures)
+                _add_events(cell, home, parts[home[0]].measures, rules)
                 if home not in filled:
                     _add_signs(cell, home, parts[home[0]].measures, clefs, keys)
                 filled.add(home)
@@ -63,13 +63,15 @@ def _bars(columns: Sequence[Column], rules: Rules) -> list[Bar]:
     return bars
 
 
-def _add_events(cell: Cell, home: Home, measures: list[Measure]) -> None:
+def _add_events(cell: Cell, home: Home, measures: list[Measure], rules: Rules) -> None:
     position, staff = cell.column.position, home[1]
     measure, events = measures[position], cell.final
     told = cell.correction and cell.amended != list(cell.events.values()) and cell.amended
-    if position and any(signs.repeat for signs in cell.signs) and not told and not any(own.notes for own in events):
-        measure.repeats_bar = True
-        events = [replace(e, marks=[], lyrics=[]) for e in measures[position - 1].events if e.staff == staff]
+    events = events if told else _with_beats_repeated(cell, events, rules)
+    back = next((signs.bars_back for signs in cell.signs if signs.repeat), 0)
+    if 0 < back <= position and not told and not any(own.notes for own in events):
+        measure.repeats_bar = back
+        events = [replace(e, marks=[], lyrics=[]) for e in measures[position - back].events if e.staff == staff]
         events = copy.deepcopy(events)
     elif home != cell.homes[0]:
         events = copy.deepcopy(events)
@@ -83,6 +85,21 @@ def _add_events(cell: Cell, home: Home, measures: list[Measure]) -> None:
             if offset
             else events
         )
+
+
+def _with_beats_repeated(cell: Cell, events: list[Event], rules: Rules) -> list[Event]:
+    if not any(own.note.head for own in cell.written):
+        return events
+    chords = [item for item, event in cell.events.items() if event.notes]
+    for item in chords:
+        sign = cell.events[item]
+        if sign in events and rules.repeats_beat(item.node, [own.node for own in chords if own.node.x < item.node.x]):
+            beat = [own for own in events if own.voice == sign.voice and 0 < sign.onset - own.onset <= sign.duration]
+            if sum(own.duration for own in beat) == sign.duration:
+                again = [replace(own, onset=own.onset + sign.duration, marks=[], lyrics=[]) for own in beat]
+                at = events.index(sign)
+                events = [*events[:at], *copy.deepcopy(again), *events[at + 1 :]]
+    return events
 
 
 def _add_signs(cell: Cell, home: Home, measures: list[Measure], clefs: dict[Home, Clef], keys: dict[Home, Key]) -> None:

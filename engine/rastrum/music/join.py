@@ -20,7 +20,7 @@ from rastrum.music.corrections.amending import amended, mend_ties
 from rastrum.music.corrections.places import Places
 from rastrum.music.draft import Draft, Memory
 from rastrum.music.hinting import unfit_parts
-from rastrum.music.layout import add_layout, add_zones
+from rastrum.music.layout import add_layout, add_stanzas, add_zones
 from rastrum.music.marks.placing import add_endings, add_titles
 from rastrum.music.parts.changes import add_changes
 from rastrum.music.rules import Rules
@@ -101,6 +101,7 @@ class Joiner:
         add_changes(draft.systems, seats, draft.instruments)
         add_layout(draft.systems, score)
         add_zones(draft.systems, score)
+        add_stanzas(draft.systems, score)
         add_endings(draft.systems, score, self.rules)
         return score
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from statistics import median
 
-from rastrum.model.score import PageLayout, PrintedStaff, Score, Surface, SystemLayout, Zone
+from rastrum.model.score import PageLayout, PrintedStaff, Score, Stanza, Surface, SystemLayout, Zone
 from rastrum.music.systems import System
 
 _INCH = 25.4  # millimetres
@@ -45,6 +45,14 @@ def add_zones(systems: Sequence[System], score: Score) -> None:
             zone = Zone(system.reading.page, *system.reading.box(column.left, top, column.node.closing.x, bottom))
             for bar in score.bars[column.position : column.position + column.span]:
                 bar.zones += (zone,)
+
+
+def add_stanzas(systems: Sequence[System], score: Score) -> None:
+    for system in {system.reading.page: system for system in systems}.values():
+        space, bar = _pixels_a_space(system), score.bars[system.columns[-1].position]
+        for own in sorted(system.page.stanzas, key=lambda own: own.lines[0]):
+            x, y, _, _ = system.reading.box(own.x, own.y, own.x, own.y)
+            bar.stanzas += (Stanza("\n".join(own.lines), x / space, y / space),)
 
 
 def _pixels_a_space(system: System) -> float:

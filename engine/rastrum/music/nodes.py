@@ -14,12 +14,20 @@ Alternatives = list[tuple[_Value, float]]
 class Page(Record):
     systems: list[System]
     titles: Titles | None = None
+    stanzas: Sequence[Stanza] = ()
     looks: Sequence[Look] = ()
 
 
 class Titles(Record):
     title: str
     composer: str | None
+    poet: str | None = None
+
+
+class Stanza(Record):
+    lines: list[str]
+    x: float
+    y: float
 
 
 class System(Record):
@@ -101,6 +109,7 @@ class Signs(Record):
     times: list[Time]
     repeat: object
     resting: MultiRest | None
+    bars_back: int = 1
 
 
 class Clef(Record):

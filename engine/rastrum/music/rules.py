@@ -120,6 +120,7 @@ class Definitions:
     voice_rank: Callable[[list[Event]], float]
     grace_leads_to: Callable[[list[Event]], Chord]
     is_slashed: Callable[[Event], bool]
+    repeats_beat: Callable[[Event, list[Event]], bool]
     are_cues: Callable[[list[Event], Staff], bool]
     is_cue_voice: Callable[[list[Event], list[Event]], bool]
     beams_of: Callable[[list[Beamed]], list[list[str]]]

@@ -62,7 +62,7 @@ def _mark_cue_voices(cell: Cell, rules: Rules) -> None:
 def add_titles(systems: Sequence[System], score: Score) -> None:
     """Later pages have running heads, so only the first page with music counts."""
     if titles := systems[0].page.titles:
-        score.title, score.composer = titles.title, titles.composer
+        score.title, score.composer, score.poet = titles.title, titles.composer, titles.poet
 
 
 def add_endings(systems: Sequence[System], score: Score, rules: Rules) -> None:

@@ -84,10 +84,8 @@ class Spans:
         return earlier.name == node.name or (not node.first and self._octaves(earlier) * self._octaves(node) > 0)
 
     def _may_continue(self, node: nodes.Span, anchors: Anchors) -> bool:
-        """A line that repeats its sign before the system's first note goes on from the system before."""
-        return not node.first or bool(
-            self._octaves(node) and all(x > node.first.x for x, _ in anchors.rows[node.staff])
-        )
+        """A line that starts before the system's first note goes on from the system before."""
+        return not node.first or (not _on_notes(node) and all(x > node.first.x for x, _ in anchors.rows[node.staff]))
 
     def _ends(self, node: nodes.Span, anchors: Anchors) -> tuple[Anchor | None, Anchor | None]:
         """An open end is the staff's first or last chord."""
