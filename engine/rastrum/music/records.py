@@ -138,6 +138,7 @@ class Prices(Record):
     rare_tuplet: float
     broken_tuplet: float
     uneven_tuplet: float = 0
+    beamed_pair: float = 0
     odd_gap: float = 0
 
 

@@ -190,6 +190,8 @@ def heading_subjects(doubts: Sequence[Doubt], score: Score, rules: Rules) -> Ite
         }
         fields |= {"value": str(doubt.value), "before": str(doubt.before), "changed": doubt.value != doubt.before}
         fields |= {"agreeing": 1.0, "others": 0, "unusual": isinstance(doubt.value, Key) and doubt.value.fifths is None}
+        signs = [set(own.signs) if isinstance(own, Key) else set() for own in (doubt.value, doubt.before)]
+        fields["signs_changed"] = len(signs[0] ^ signs[1])
         if doubt.kind == "key":
             keys = [_sounding(cell, score, rules) for cell in doubt.cell.column.cells if cell is not doubt.cell]
             keys = [key for key in keys if key is not None]

@@ -133,7 +133,7 @@ class Search:
             total = state.cost + option.cost + cost + tuplet_cost + timing
             if ratio and voice.written:
                 total += self.price.uneven_tuplet * (ticks != voice.ticks)
-                total += 0 if written else (1 - self._at_an_end(ratio)) * self._reward(item, ratio)
+                total += 0 if written else self._last_of_tuplet(voice, item, ratio)
             if total <= bound:
                 after = _Voice(onset + duration, item, ratio, written, voice.had_tuplet or bool(ratio), ticks)
                 voices = (*state.voices[:index], after, *state.voices[index + 1 :])
@@ -213,6 +213,10 @@ class Search:
             change += price.rare_tuplet * (ratio[0] != self.rules.unnumbered_tuplet and voice.ratio != ratio)
             options.append((opening + change - self._at_an_end(ratio) * self._reward(item, ratio), ratio))
         return options
+
+    def _last_of_tuplet(self, voice: _Voice, item: Item, ratio: Ratio) -> float:
+        beamed_pair = ratio[0] > 2 and voice.written == voice.ticks and item in self.beam_before
+        return (1 - self._at_an_end(ratio)) * self._reward(item, ratio) + self.price.beamed_pair * beamed_pair
 
     def _at_an_end(self, ratio: Ratio) -> float:
         """The share of its reward that a number earns at the first or last note. Two notes have no middle one."""
