@@ -59,7 +59,7 @@ class Search:
         self._hole = self.price.hole_in_shared_staff if setting.shared else self.price.hole
         self._joins: dict[tuple[Item, Item], float] = {}
         self._unevens: dict[tuple[Item, bool], float] = {}
-        self._ratios_known: dict[tuple[_Voice, Item], list[tuple[float, Ratio | None]]] = {}
+        self._ratios_known: dict[tuple[_Voice, Item, bool], list[tuple[float, Ratio | None]]] = {}
         self._steps: dict[tuple[Item, Item], tuple[float, float]] = {}
         numbers = {number for item in items for number in item.figures} | (
             {rules.unnumbered_tuplet} if setting.length else set()
@@ -124,8 +124,8 @@ class Search:
         voice = state.voices[index] if index < len(state.voices) else _NEW_VOICE
         if length and ticks != voice.ticks and voice.last and voice.last is self.beam_before.get(item):
             cost += self._uneven(voice.last, item, ticks > voice.ticks)
-        if (ratios := self._ratios_known.get((voice, item))) is None:
-            ratios = self._ratios_known[voice, item] = self._tuplets(voice, item)
+        if (ratios := self._ratios_known.get(key := (voice, item, ticks != voice.ticks))) is None:
+            ratios = self._ratios_known[key] = self._tuplets(*key)
         for tuplet_cost, ratio in ratios:
             if not item.figures and state.cost + option.cost + cost + tuplet_cost > bound:
                 continue
@@ -197,19 +197,20 @@ class Search:
                 cost += price.early_exit
         return cost
 
-    def _tuplets(self, voice: _Voice, item: Item) -> list[tuple[float, Ratio | None]]:
+    def _tuplets(self, voice: _Voice, item: Item, new_value: bool) -> list[tuple[float, Ratio | None]]:
         """The cost of each ratio that an item may stand under."""
         price, mid_beam = self.price, item in self.beam_before
         if voice.ratio and voice.written:
             across = voice.last and voice.last.node.beam and item.node.beam and not mid_beam
             going_on = price.tuplet_across_beams * bool(across) - self._reward(item, voice.ratio)
             return [(going_on, voice.ratio), (price.broken_tuplet, None)]
-        options: list[tuple[float, Ratio | None]] = [(price.tuplet_in_mid_beam * bool(mid_beam and voice.ratio), None)]
+        seam = price.tuplet_in_mid_beam * mid_beam * (price.at_new_value if new_value else 1)
+        options: list[tuple[float, Ratio | None]] = [(seam * bool(voice.ratio), None)]
         opening = price.further_tuplet if voice.had_tuplet or self.setting.tuplets_about else price.tuplet
         if not (item.node.beam or self.numbered or voice.had_tuplet):
             opening += price.unbeamed_tuplet
         for ratio in self.ratios:
-            change = price.tuplet_in_mid_beam * (mid_beam and voice.ratio != ratio)
+            change = seam * (voice.ratio != ratio)
             change += price.rare_tuplet * (ratio[0] != self.rules.unnumbered_tuplet and voice.ratio != ratio)
             options.append((opening + change - self._at_an_end(ratio) * self._reward(item, ratio), ratio))
         return options
