@@ -240,3 +240,8 @@ def test_a_singer_who_is_named_once_sings_on_in_her_own_part():
 def test_a_single_line_among_the_staves_of_a_piano_is_doubted():
     piano = "G2 +0 {1; F4 +0 {1"
     assert [doubt[:2] for doubt in assign(piano, "line {1; F4 +0 {1", piano).doubts] == [(1, 0)]
+
+
+def test_a_first_player_is_not_on_the_second_staff():
+    result = assign(f"Cor.: G2 +0; Cor. I: G2 +0; {STRINGS}", f"Cor. I: G2 +0; {STRINGS}")
+    assert homes(result)[0] == "0"

@@ -57,6 +57,12 @@ def test_regions_leave_out_specks():
     assert text_regions(np.zeros((5, 5), bool), 10) == []
 
 
+def test_two_lines_whose_masks_touch_are_two_regions():
+    mask = np.zeros((40, 120), bool)
+    mask[0:16, 0:100], mask[16:20, 30:36], mask[20:34, 10:70] = True, True, True
+    assert text_regions(mask, 10) == [(0, 0, 100, 16), (10, 20, 70, 34)]
+
+
 def test_a_phrase_keeps_to_its_baseline_and_ends_at_a_wide_gap():
     near, far, lower = (30, 1, 50, 11), (80, 0, 90, 10), (22, 8, 40, 18)
     assert phrases([far, near, lower, (0, 0, 20, 10)]) == [(0, 0, 50, 11), lower, far]

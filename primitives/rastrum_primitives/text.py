@@ -36,6 +36,10 @@ FAINTEST_RIVAL, MOST_SPELLINGS = 0.01, 6
 # In staff spaces.
 LOWEST_TEXT = 0.45
 NARROWEST_TEXT = 0.25
+TALL_TEXT = 2.5
+
+WAIST = 0.4  # of a blob's widest row: narrower rows lie between lines
+ONE_LINE = 0.7  # of a blob's height
 
 
 class TextModelError(Exception):
@@ -237,10 +241,23 @@ def text_regions(mask: NDArray[np.bool_], unit: int) -> list[tuple[int, int, int
     boxes = []
     # Most rows hold no text, so only the bands that do are labelled.
     for top, bottom in _runs(mask.any(axis=1)):
-        for rows, columns in ndimage.find_objects(ndimage.label(mask[top:bottom])[0]):
-            if rows.stop - rows.start >= LOWEST_TEXT * unit and columns.stop - columns.start >= NARROWEST_TEXT * unit:
-                boxes.append((columns.start, top + rows.start, columns.stop, top + rows.stop))
+        labels = ndimage.label(mask[top:bottom])[0]
+        for number, (rows, columns) in enumerate(ndimage.find_objects(labels), 1):
+            x, y = columns.start, top + rows.start
+            for left, high, right, low in _lines_of(labels[rows, columns] == number, unit):
+                if low - high >= LOWEST_TEXT * unit and right - left >= NARROWEST_TEXT * unit:
+                    boxes.append((x + left, y + high, x + right, y + low))
     return boxes
+
+
+def _lines_of(blob: NDArray[np.bool_], unit: int) -> list[tuple[int, int, int, int]]:
+    """A tall blob may be two lines that touch, or one that has leaked into the next."""
+    widths = blob.sum(axis=1)
+    lines = _runs(widths >= WAIST * widths.max())
+    if len(blob) < TALL_TEXT * unit or max(low - high for high, low in lines) > ONE_LINE * len(blob):
+        return [(0, 0, blob.shape[1], len(blob))]
+    spans = [np.flatnonzero(blob[high:low].any(axis=0)) for high, low in lines]
+    return [(int(own[0]), high, int(own[-1]) + 1, low) for own, (high, low) in zip(spans, lines, strict=True)]
 
 
 def phrases(boxes: list[tuple[int, int, int, int]]) -> list[tuple[int, int, int, int]]:

@@ -139,6 +139,7 @@ class Prices(Record):
     broken_tuplet: float
     uneven_tuplet: float = 0
     beamed_pair: float = 0
+    silent_pair: float = 0
     at_new_value: float = 1
     odd_gap: float = 0
 

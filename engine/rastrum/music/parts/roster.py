@@ -175,6 +175,8 @@ class Roster:
 
 
 def _counted_upwards(stated: list[frozenset[int]], players: int) -> list[frozenset[int]]:
+    # A number that leaves none for the staves above is misread, or is theirs.
+    stated = [own if min(own, default=0) > place else frozenset() for place, own in enumerate(stated)]
     if any(min(a) >= min(b) or a & b for a, b in pairwise(filter(None, stated))):
         stated = [frozenset()] * len(stated)
     counted, start = [], 1

@@ -216,8 +216,11 @@ class Search:
         return options
 
     def _last_of_tuplet(self, voice: _Voice, item: Item, ratio: Ratio) -> float:
-        beamed_pair = ratio[0] > 2 and voice.written == voice.ticks and item in self.beam_before
-        return (1 - self._at_an_end(ratio)) * self._reward(item, ratio) + self.price.beamed_pair * beamed_pair
+        cost = (1 - self._at_an_end(ratio)) * self._reward(item, ratio)
+        if ratio[0] > 2 and voice.last and voice.written == voice.ticks:
+            cost += self.price.beamed_pair * (item in self.beam_before)
+            cost += self.price.silent_pair * (not voice.last.notes and not item.notes)
+        return cost
 
     def _at_an_end(self, ratio: Ratio) -> float:
         """The share of its reward that a number earns at the first or last note. Two notes have no middle one."""
