@@ -274,5 +274,5 @@ class SeatPoints(Record):
     carried_on: float
     first_player: float
     unjoined: float
-    rarest: float
     sings_on: float
+    rarest: float
