@@ -1,7 +1,9 @@
 """Further looks, the vote among them, and doubts as probabilities."""
 
 import copy
+from fractions import Fraction as F
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +15,8 @@ from rastrum.grammar import Grammar, load_grammar
 from rastrum.grammar.doubts import Weight, Weights
 from rastrum.grammar.folders import Folder
 from rastrum.model.bar_text import write_bar
+from rastrum.model.score import Event, Note, Pitch
+from rastrum.music.choices import _keep_crossing
 from rastrum.music.join import join
 from rastrum.page.task import PageTask, read_page
 from rastrum.support.errors import GrammarError
@@ -102,3 +106,11 @@ def test_faulty_weights_get_their_line():
     with pytest.raises(GrammarError, match="doubts.yaml:3:1: 'weight' cannot be -1"):
         dialect(doubts="format: 1\nchecks:\n  beats: {weight: -1}")
     assert "did you mean 'beats'" in str(dialect(doubts="format: 1\nchecks:\n  beets: {weight: 1}").warnings[0])
+
+
+def test_a_choice_keeps_the_heads_that_its_chords_have_on_the_other_staff():
+    low, high = Note(Pitch("F", 3), 2), Note(Pitch("D", 4), 1)
+    cell = SimpleNamespace(homes=[(0, 2)], final=[Event(F(0), F(1), F(1), [low, high])])
+    same_length, longer = [Event(F(0), F(1), F(1), [low])], [Event(F(0), F(2), F(2), [low])]
+    assert _keep_crossing(same_length, cell) and same_length[0].notes == [low, high]
+    assert not _keep_crossing(longer, cell)

@@ -48,6 +48,8 @@ def choices_of(
     is_short = cell.solution.length < cell.column.ticks or bool(cell.solution.holes)
     for reading in sorted(_readings(cell, notes, rules), key=lambda one: -one.weight)[:_TRIED]:
         events = _events(cell, reading, rules)
+        if not _keep_crossing(events, cell):
+            continue
         filled = sum(event.duration for event in events) > sum(event.duration for event in cell.final)
         if (sound := _sound(events, cell)) != own or (filled and is_short):
             weights[sound] = weights.get(sound, 0) + reading.weight
@@ -115,6 +117,18 @@ def _events(cell: Cell, reading: _Reading, rules: Rules) -> list[Event]:
         start, lasting = Fraction(onset, QUARTER), Fraction(duration, QUARTER)
         kept.append(Event(start, lasting, form[0], dots=form[1], voice=number, staff=cell.homes[0][1]))
     return kept
+
+
+def _keep_crossing(events: list[Event], cell: Cell) -> bool:
+    """A choice shows one staff, so it must not add or drop a head that its chords have on another."""
+    staff = cell.homes[0][1]
+    read = [(event, note) for event in cell.final for note in event.notes if note.staff != staff]
+    lacking = len(read) - sum(note.staff != staff for event in events for note in event.notes)
+    for old, note in read:
+        alike = [own for own in events if own.notes and (own.onset, own.duration) == (old.onset, old.duration)]
+        if lacking > 0 and alike and not any(other.pitch == note.pitch for own in alike for other in own.notes):
+            alike[0].notes, lacking = [*alike[0].notes, replace(note)], lacking - 1
+    return not lacking
 
 
 def _sound(events: Sequence[Event], cell: Cell, owner: Cell | None = None) -> _Sound:
