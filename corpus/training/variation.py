@@ -120,10 +120,8 @@ def _lengthen_ledgers(sheet: Sheet, rng: Random) -> None:
 
 def _loosen(sheet: Sheet, rng: Random) -> None:
     """Engravers set dots and accidentals nearer to their heads, or further off, than a program does."""
-    dots, accidentals = (
-        rng.choice([0, 0, rng.uniform(-0.15, 0.9), rng.uniform(0, 1.4)]),
-        rng.choice([0, 0, rng.uniform(-0.3, 0.25)]),
-    )
+    dots = rng.choice([0, 0, rng.uniform(-0.15, 0.9), rng.uniform(0, 1.4)])
+    accidentals = rng.choice([0, 0, rng.uniform(-0.3, 0.25)])
     for sign in sheet.signs:
         if sign.name == "dot":
             sign.x += dots

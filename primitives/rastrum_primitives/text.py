@@ -252,10 +252,13 @@ def text_regions(mask: NDArray[np.bool_], unit: int) -> list[tuple[int, int, int
 
 def _lines_of(blob: NDArray[np.bool_], unit: int) -> list[tuple[int, int, int, int]]:
     """A tall blob may be two lines that touch, or one that has leaked into the next."""
+    whole = [(0, 0, blob.shape[1], len(blob))]
+    if len(blob) < TALL_TEXT * unit:
+        return whole
     widths = blob.sum(axis=1)
     lines = _runs(widths >= WAIST * widths.max())
-    if len(blob) < TALL_TEXT * unit or max(low - high for high, low in lines) > ONE_LINE * len(blob):
-        return [(0, 0, blob.shape[1], len(blob))]
+    if max(low - high for high, low in lines) > ONE_LINE * len(blob):
+        return whole
     spans = [np.flatnonzero(blob[high:low].any(axis=0)) for high, low in lines]
     return [(int(own[0]), high, int(own[-1]) + 1, low) for own, (high, low) in zip(spans, lines, strict=True)]
 

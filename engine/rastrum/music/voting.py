@@ -69,19 +69,27 @@ def _sound(cell: Cell, rules: Rules) -> _Sound:
 def _as_seen_by(look: nodes.Look, cell: Cell, rules: Rules, trials: Trials) -> Cell:
     """The cell with the look's chords and rests, settled in a copy of its column."""
     key = look, *(id(own.solution) for own in cell.column.cells)  # the memory keeps each of these alive
-    bar, settled = trials.get(key) or (_bar_of(look, cell), {})
-    column = replace(cell.column, node=bar)
-    column.cells = [replace(own, column=column, items=[]) for own in cell.column.cells]
-    trial = column.cells[cell.staff]
-    if not settled:
-        gather_items(column, rules)
-    for copy, own in zip(column.cells, cell.column.cells, strict=True):
+    if key in trials:
+        bar, settled = trials[key]
+        trial = _copied(cell, bar)
+        vars(trial).update(settled)
+        return trial
+    trial = _copied(cell, _bar_of(look, cell))
+    cells = trial.column.cells
+    for copy in cells:
+        copy.items = []
+    gather_items(trial.column, rules)
+    for copy, own in zip(cells, cell.column.cells, strict=True):
         copy.items = copy.items if own is cell else own.items
-    vars(trial).update(settled)
-    if not settled:
-        settle_afresh(trial, rules)
-        trials[key] = bar, {name: getattr(trial, name) for name in _SETTLED}
+    settle_afresh(trial, rules)
+    trials[key] = trial.column.node, {name: getattr(trial, name) for name in _SETTLED}
     return trial
+
+
+def _copied(cell: Cell, bar: nodes.Bar) -> Cell:
+    column = replace(cell.column, node=bar)
+    column.cells = [replace(own, column=column) for own in cell.column.cells]
+    return column.cells[cell.staff]
 
 
 def _bar_of(look: nodes.Look, cell: Cell) -> nodes.Bar:

@@ -125,7 +125,7 @@ def _causes(column: Column) -> object:
 
 def _causes_in(cell: Cell) -> object:
     signs = cell.clefs, cell.key, list(map(vars, cell.marked))
-    tuplets = cell.tuplets_about, any(p.ratio for p in cell.solution.placements) and tuplets_near(cell)
+    tuplets = cell.tuplets_about, tuplets_near(cell)
     before = cell.before and (cell.before.final, cell.before.column.position, cell.before.column.length)
     return cell.solution, cell.final, cell.correction, signs, tuplets, before
 

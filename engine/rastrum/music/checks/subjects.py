@@ -98,7 +98,7 @@ def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
         "unnumbered": any(p.ratio for p in timed)
         and not any(p.ratio for p in first.placements)
         and not cell.tuplets_about,
-        "tuplets_near": tuplets_near(cell) if any(p.ratio for p in timed) else 0,
+        "tuplets_near": tuplets_near(cell),
         "misalignment": _misalignment(cell, rules),
         "margin": min(solution.margin, 99),
         "cost": solution.cost,
@@ -123,6 +123,9 @@ def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
 
 
 def tuplets_near(cell: Cell) -> int:
+    """For a bar with a tuplet, the other such bars of its system."""
+    if not any(p.ratio for p in cell.solution.placements):
+        return 0
     others = (own for column in cell.column.system.columns for own in column.cells if own is not cell)
     return sum(any(p.ratio for p in own.solution.placements) for own in others)
 
