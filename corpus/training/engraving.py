@@ -50,7 +50,7 @@ def read_svg(svg: str, font: str) -> Sheet:
     root = etree.fromstring(re.sub(r' xmlns="[^"]*"', "", svg, count=1).encode(), etree.XMLParser(recover=True))
     for system in root.iterfind(".//g[@class='system']"):
         reader.visit(system)
-    reader.label_tips()
+    label_tips(reader.sheet, reader.stems, reader.heads)
     return reader.sheet
 
 
@@ -196,21 +196,23 @@ class _Reader:
         else:
             self.line(_LAYERS.get(kind, ""), across if width > height else down, min(width, height))
 
-    def label_tips(self) -> None:
-        beams = np.array([s.points.ravel() for s in self.sheet.strokes if s.layer == "beam"]).reshape(-1, 4)
-        x0, y0, x1, y1 = beams.T
-        for points, tip, beamed in self.stems:
-            y = y0 + (y1 - y0) * (tip.x - x0) / np.maximum(x1 - x0, 0.01)
-            inward = (y - tip.y) * (1 if "up" in tip.traits else -1)
-            reach = abs(points[0, 1] - points[1, 1]) - 0.5
-            levels = np.sort(inward[(x0 - 0.2 < tip.x) & (tip.x < x1 + 0.2) & (inward > -0.6) & (inward < reach)])
-            count = int((np.diff(levels, prepend=-9) > 0.25).sum())  # a beam may be drawn in pieces that meet at a stem
-            if count and (beamed or tip.name == "tip_bare"):
-                tip.name = f"tip_beams_{min(count, 4)}"
-        # A head that two voices share is drawn twice and labelled once.
-        seen: dict[tuple[int, int], Sign] = {}
-        for head in self.heads:
-            twin = seen.setdefault((round(head.x * 3), round(head.y * 4)), head)
-            if twin is not head:
-                twin.traits |= head.traits
-                self.sheet.signs[:] = [s for s in self.sheet.signs if s is not head]
+
+def label_tips(sheet: Sheet, stems: list[tuple[Points, Sign, bool]], heads: list[Sign]) -> None:
+    """Each stem comes with its tip, and with whether it is known to be beamed."""
+    beams = np.array([s.points.ravel() for s in sheet.strokes if s.layer == "beam"]).reshape(-1, 4)
+    x0, y0, x1, y1 = beams.T
+    for points, tip, beamed in stems:
+        y = y0 + (y1 - y0) * (tip.x - x0) / np.maximum(x1 - x0, 0.01)
+        inward = (y - tip.y) * (1 if "up" in tip.traits else -1)
+        reach = abs(points[0, 1] - points[1, 1]) - 0.5
+        levels = np.sort(inward[(x0 - 0.2 < tip.x) & (tip.x < x1 + 0.2) & (inward > -0.6) & (inward < reach)])
+        count = int((np.diff(levels, prepend=-9) > 0.25).sum())  # a beam may be drawn in pieces that meet at a stem
+        if count and (beamed or tip.name == "tip_bare"):
+            tip.name = f"tip_beams_{min(count, 4)}"
+    # A head that two voices share is drawn twice and labelled once.
+    seen: dict[tuple[int, int], Sign] = {}
+    for head in heads:
+        twin = seen.setdefault((round(head.x * 3), round(head.y * 4)), head)
+        if twin is not head:
+            twin.traits |= head.traits
+            sheet.signs[:] = [s for s in sheet.signs if s is not head]

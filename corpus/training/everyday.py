@@ -1,4 +1,4 @@
-"""What the encoded scores lack: other heads, tablature, chord frames, metronome marks, and labels with keys."""
+"""What the encoded scores lack: other heads, chord symbols, figures, pedals, metronome marks, and labels with keys."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ from random import Random
 
 import numpy as np
 
+from corpus.training.frets import add_frame, add_tablature
+from corpus.training.labels import SHAPES
 from corpus.training.marks import Sheet, Sign, Stroke, Word
 from corpus.training.variation import place
 
@@ -17,6 +19,8 @@ _CHORDS = ("", "", "m", "7", "m7", "maj7", "6", "9", "dim", "sus4", "7♭9", "/G
 _HEAD_PAIRS = (  # in place of a black head and of a hollow one
     ("noteheadXBlack", "noteheadCircleX"),
     ("noteheadXBlack", "head_half"),
+    ("noteheadXBlack", "noteheadXHalf"),
+    ("noteheadXBlack", "noteheadXHalf"),
     ("noteheadDiamondBlack", "noteheadDiamondHalf"),
     ("noteheadDiamondHalf", "noteheadDiamondHalf"),
     ("noteheadSlashHorizontalEnds", "noteheadSlashWhiteHalf"),
@@ -33,9 +37,13 @@ def modernise(sheet: Sheet, rng: Random) -> None:
         if rng.random() < 0.25:
             _fill_empty_bars(sheet, staff, rng)
     _add_marks(sheet, rng)
-    for change, chance in ((_head_the_page, 0.8), (_add_tablature, 0.25), (_number_beams, 0.3), (_bracket, 0.2)):
+    for change, chance in ((_head_the_page, 0.8), (_number_beams, 0.3), (_alter_ornaments, 0.5)):
         if rng.random() < chance:
             change(sheet, rng)
+    if (foot := rng.random()) < 0.25:
+        add_tablature(sheet, *_span(sheet, staves[-1]), staves[-1][1] + rng.uniform(7, 10), rng)
+    elif foot < 0.65:
+        rng.choice([_figure_the_bass, _add_pedal_line])(sheet, rng)
 
 
 def _add_marks(sheet: Sheet, rng: Random) -> None:
@@ -44,13 +52,16 @@ def _add_marks(sheet: Sheet, rng: Random) -> None:
     for sign in list(sheet.signs):
         top = min(sheet.staves, key=lambda staff: abs(sum(staff) / 2 - sign.y))[0]
         if sign.name.startswith("head") and rng.random() < breaths:
-            name, y = rng.choice([("breathMarkComma", top - rng.uniform(0.7, 2))] * 3 + [("caesura", top)])
+            name, y = rng.choice(
+                [("breathMarkComma", top - rng.choice([rng.uniform(0.1, 0.6), rng.uniform(0.6, 2)]))] * 3
+                + [("caesura", top)]
+            )
             place(sheet, Sign(name, sign.x + rng.uniform(1.2, 3), y))
         elif sign.name.startswith("head") and rng.random() < rings:
             y = min(sign.y - rng.uniform(1.3, 2), top - 0.9) - 2.5 * ("up" in sign.traits) * rng.randrange(2)
             place(sheet, Sign("stringsHarmonic", sign.x, y))
         elif sign.name in ("flat", "natural", "sharp") and "in_key" not in sign.traits and rng.random() < brackets:
-            reach = rng.uniform(0.65, 0.9)
+            reach = rng.uniform(0.58, 0.95)
             if not any(0 < sign.x - other.x < 2.2 and abs(sign.y - other.y) < 2 for other in sheet.signs):
                 sign.x -= reach - 0.25
                 y = sign.y - rng.uniform(0, 0.4) * (sign.name == "flat")
@@ -70,13 +81,13 @@ def _is_free(sheet: Sheet, left: float, top: float, right: float, bottom: float)
 
 
 def _change_heads(sheet: Sheet, staff: Staff, rng: Random) -> None:
-    """Shape notes keep the names of plain heads, because their shapes say nothing that their places do not."""
-    pair, share = rng.choice([*_HEAD_PAIRS, None, None]), rng.choice([0.3, 0.6, 1])
+    """Shape notes keep the names of plain heads, and have their shapes as traits."""
+    pair, share = rng.choice([*_HEAD_PAIRS, None, None, None]), rng.choice([0.3, 0.6, 1])
     heads = [s for s in sheet.signs if s.name in ("head_black", "head_half", "head_whole")]
     heads = [head for head in heads if staff[0] - 2.5 < head.y < staff[1] + 2.5]
     for head in heads:
         if pair is None:
-            head.traits |= {"shaped"} if rng.random() < 0.8 else set()
+            head.traits |= {"shaped", rng.choice(SHAPES)} if rng.random() < 0.8 else set()
         elif rng.random() < share:
             in_chord = any(o is not head and abs(o.x - head.x) < 1.3 and abs(o.y - head.y) < 2 for o in heads)
             if not (in_chord and "Slash" in pair[0]):
@@ -98,6 +109,9 @@ def _fill_empty_bars(sheet: Sheet, staff: Staff, rng: Random) -> None:
             rest.name, rest.y = "repeat2Bars", middle
             if rng.random() < 0.7:
                 sheet.strokes.append(Stroke("bar", np.array([(rest.x, staff[0]), (rest.x, staff[1])])))
+        elif rng.random() < 0.3:
+            rest.name, rest.y = "double_slash", middle
+            place(sheet, Sign(rest.name, rest.x + step + 1.3, middle))
         elif rng.random() < 0.6:
             rest.name, rest.y, rest.width = "noteheadSlashHorizontalEnds", middle, rng.uniform(1.3, 1.9)
             for x in (rest.x - step, rest.x + step):
@@ -117,8 +131,7 @@ def _head_the_page(sheet: Sheet, rng: Random) -> None:
 
 def _chord(sheet: Sheet, x: float, y: float, rng: Random) -> None:
     if rng.random() < 0.6:
-        sheet.signs.append(Sign("fretboard6String", x, y - 3))
-        y -= 7
+        y = add_frame(sheet, x, y, rng) - 0.5
     text = rng.choice("ABCDEFG") + rng.choice(["", "", "♭", "♯"]) + rng.choice(_CHORDS)
     sheet.words.append(Word(text, x, y, rng.uniform(2, 3), align=0.5))
 
@@ -141,25 +154,6 @@ def _two_octaves(sheet: Sheet, x: float, y: float, rng: Random) -> None:
     sheet.strokes.append(Stroke("dashes", np.array([(x + 2.8, y - 1), (x + rng.uniform(5, 7), y - 1)])))
 
 
-def _add_tablature(sheet: Sheet, rng: Random) -> None:
-    """Below the page. Each line is broken where a fret's number stands."""
-    staff, gap, strings = max(sheet.staves), rng.choice([1, 1.5, rng.uniform(1.2, 1.6)]), rng.choice([6, 6, 6, 4])
-    (left, right), top = _span(sheet, staff), staff[1] + rng.uniform(7, 10)
-    bottom, xs = top + gap * (strings - 1), np.arange(left + 6, right - 2, rng.uniform(2.8, 5))
-    sheet.signs.append(Sign("6stringTabClef", left + 2, (top + bottom) / 2, scale=max((bottom - top) / 7, 0.55)))
-    for x in (left, *((xs[1:] + xs[:-1]) / 2)[3::5], right):
-        sheet.strokes.append(Stroke("bar", np.array([(x, top), (x, bottom)])))
-    for y in top + gap * np.arange(strings):
-        line = Stroke("staff", np.array([(left, y), (right, y)]))
-        sheet.strokes.append(line)
-        for x in (x for x in xs if rng.random() < 0.25):
-            digits = str(rng.choice([0, rng.randint(0, 9), rng.randint(0, 9), rng.randint(10, 19)]))
-            for n, digit in enumerate(digits):
-                sheet.signs.append(Sign(f"figure_{digit}", x + n - (len(digits) - 1) / 2, y, traits={"on_line"}))
-            if gap != 1:
-                line.gaps.append((x - 0.15 - len(digits) / 2, x + 0.15 + len(digits) / 2))
-
-
 def _number_beams(sheet: Sheet, rng: Random) -> None:
     """Scores have few tuplets other than triplets."""
     tips = [sign for sign in sheet.signs if sign.name.startswith("tip_beams")]
@@ -168,12 +162,38 @@ def _number_beams(sheet: Sheet, rng: Random) -> None:
         place(sheet, Sign(f"figure_{rng.choice('2224457896')}", tip.x + rng.uniform(-1.4, 1.4), y, traits={"tuplet"}))
 
 
-def _bracket(sheet: Sheet, rng: Random) -> None:
-    """A reminding accidental stands between brackets."""
-    along = np.linspace(-1, 1, 9)
-    for sign in sheet.signs:
-        if sign.name in ("flat", "natural", "sharp") and "in_key" not in sign.traits and rng.random() < 0.25:
-            sign.x -= 0.45
-            for side in (-1, 1):
-                points = np.stack([sign.x + side * (0.95 - 0.35 * along**2), sign.y + 1.05 * along], 1)
-                sheet.strokes.append(Stroke("", points, 0.15))
+def _figure_the_bass(sheet: Sheet, rng: Random) -> None:
+    """Stacks of figures, with accidentals before or after them, or alone."""
+    staff = max(sheet.staves)
+    top, gap = staff[1] + rng.uniform(3, 5), rng.uniform(1.5, 2)
+    for x in {round(sign.x / 4) * 4 for sign in sheet.signs if sign.name.startswith("head") and sign.y > staff[0]}:
+        for y in top + gap * np.arange(rng.randint(0, 3)) if _is_free(sheet, x - 1, top, x + 1, top + 4) else ():
+            side = rng.choice([None, None, None, 0, -1, -1, 1])
+            if side != 0:
+                sheet.signs.append(Sign(f"figure_{rng.choice('23445566667789')}", x, y))
+            if side is not None:
+                sheet.signs.append(_small_accidental(x + side * rng.uniform(0.8, 1.1), y, rng))
+
+
+def _small_accidental(x: float, y: float, rng: Random) -> Sign:
+    name = rng.choice(["flat", "natural", "sharp"])
+    return Sign(name, x, y + 0.35 * (name == "flat"), scale=rng.uniform(0.45, 0.75))
+
+
+def _alter_ornaments(sheet: Sheet, rng: Random) -> None:
+    for sign in [sign for sign in sheet.signs if sign.name in ("trill", "turn", "mordent", "short_trill")]:
+        x, y = rng.choice([(0, -1), (0, -1), (0, 1)] if sign.name != "trill" else [(0, -1.1), (0, -1.1), (1.7, -0.4)])
+        place(sheet, _small_accidental(sign.x + x, sign.y + y * rng.uniform(1.31, 1.9), rng))
+
+
+def _add_pedal_line(sheet: Sheet, rng: Random) -> None:
+    """With a notch wherever the pedal is changed."""
+    staff = max(sheet.staves)
+    (left, right), y, half = _span(sheet, staff), staff[1] + rng.uniform(3.5, 6), rng.uniform(0.3, 0.7)
+    xs = np.arange(left + 8, right - 4, rng.uniform(7, 16))
+    if len(xs) > 2:
+        sheet.strokes.append(Stroke("line", np.array([(xs[0], y), (xs[-1], y)])))
+        sheet.strokes[-1].gaps = [(x - half, x + half) for x in xs[1:-1]]
+        sheet.strokes += [Stroke("", np.array([(x, y - 1.2), (x, y)]), 0.12) for x in (xs[0], xs[-1])]
+        tall = rng.uniform(0.9, 1.6)
+        sheet.signs += [Sign("keyboardPedalUpNotch", x, y - tall / 2, 2 * half, height=tall) for x in xs[1:-1]]

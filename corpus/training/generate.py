@@ -18,41 +18,52 @@ from corpus.training.glyphs import VEROVIO_FONTS, Fonts
 from corpus.training.labels import ODD_HEADS, ODD_SIGNS
 from corpus.training.manuscript import rewrite
 from corpus.training.marks import Sheet, Sign
+from corpus.training.second_engraver import engrave, find_musescore
 from corpus.training.shards import TILES_A_SHARD, write_shard
 from corpus.training.tile import SIZE, Press, Tile
 from corpus.training.variation import vary
 from corpus.training.wear import wear
 
 _TILES_A_SHEET = 24
+_LARGEST_FOR_MUSESCORE = 50_000  # bytes; it lays out every page, and takes minutes over a symphony
 
 
-def sheets(scores: list[Path], rng: Random, hand: float) -> Iterator[tuple[Sheet, bool]]:
-    """Sheets, each with whether it is to be written with a pen."""
+def _by_verovio(toolkit: verovio.toolkit, score: Path | str, penned: bool, rng: Random) -> Iterator[Sheet]:
+    font = rng.choice(VEROVIO_FONTS[:4])
+    toolkit.setOptions(
+        {
+            **{"font": font, "pageWidth": rng.randint(1700, 3000), "pageHeight": 2400, "header": "none"},
+            **{"footer": "none", "spacingLinear": rng.uniform(0.08, 0.28), "spacingStaff": rng.randint(2, 11)},
+            **{"spacingNonLinear": rng.uniform(0.4, 0.6), "spacingSystem": rng.randint(2, 10)},
+            **{"beamMaxSlope": rng.randint(4, 20), "graceFactor": rng.uniform(0.58, 0.76)},
+            **{"slurCurveFactor": rng.uniform(0.8, 2), "measureMinWidth": rng.randint(6, 15)},
+            **{"rightMarginAccid": rng.uniform(0, 0.5), "leftMarginNote": rng.uniform(0.2, 1)},
+            **{"rightMarginClef": rng.uniform(0, 1), "leftMarginKeySig": rng.uniform(0, 1)},
+            **{"leftMarginClef": rng.uniform(0.2, 2), "leftMarginMeterSig": rng.uniform(0, 1.5)},
+        }
+    )
+    if penned:  # a pen needs more room than a punch
+        toolkit.setOptions({"leftMarginNote": rng.uniform(0.6, 2), "spacingStaff": rng.randint(5, 11)})
+    toolkit.loadData(score) if isinstance(score, str) else toolkit.loadFile(str(score))
+    count = toolkit.getPageCount()
+    for page in rng.sample(range(1, count + 1), min(count, 4 + count // 4, 14)):
+        yield read_svg(toolkit.renderToSVG(page), font)
+
+
+def sheets(scores: list[Path], rng: Random, hand: float, second: float = 0) -> Iterator[tuple[Sheet, bool]]:
+    """Sheets, each with whether it is to be written with a pen. `second` is MuseScore's share of the scores."""
     verovio.enableLog(verovio.LOG_OFF)
-    toolkit = verovio.toolkit()
+    toolkit, musescore = verovio.toolkit(), find_musescore()
     while True:
-        font, penned = rng.choice(VEROVIO_FONTS[:4]), rng.random() < hand
-        toolkit.setOptions(
-            {
-                **{"font": font, "pageWidth": rng.randint(1700, 3000), "pageHeight": 2400, "header": "none"},
-                **{"footer": "none", "spacingLinear": rng.uniform(0.08, 0.28), "spacingStaff": rng.randint(2, 11)},
-                **{"spacingNonLinear": rng.uniform(0.4, 0.6), "spacingSystem": rng.randint(2, 10)},
-                **{"beamMaxSlope": rng.randint(4, 20), "graceFactor": rng.uniform(0.58, 0.76)},
-                **{"slurCurveFactor": rng.uniform(0.8, 2), "measureMinWidth": rng.randint(6, 15)},
-                **{"rightMarginAccid": rng.uniform(0, 0.5), "leftMarginNote": rng.uniform(0.2, 1)},
-                **{"rightMarginClef": rng.uniform(0, 1), "leftMarginKeySig": rng.uniform(0, 1)},
-                **{"leftMarginClef": rng.uniform(0.2, 2), "leftMarginMeterSig": rng.uniform(0, 1.5)},
-            }
-        )
-        if penned:  # a pen needs more room than a punch
-            toolkit.setOptions({"leftMarginNote": rng.uniform(0.6, 2), "spacingStaff": rng.randint(5, 11)})
-        if scores and rng.random() < 0.6:
-            toolkit.loadFile(str(rng.choices(scores, [p.stat().st_size ** 0.3 for p in scores])[0]))
+        penned = rng.random() < hand
+        other = musescore if not penned and rng.random() < second else None
+        fit = [score for score in scores if not other or score.stat().st_size < _LARGEST_FOR_MUSESCORE]
+        score: Path | str
+        if fit and rng.random() < 0.6:
+            score = rng.choices(fit, [path.stat().st_size ** 0.3 for path in fit])[0]
         else:
-            toolkit.loadData(compose(rng, bars=20, wild=not penned or rng.random() < 0.5))
-        count = toolkit.getPageCount()
-        for page in rng.sample(range(1, count + 1), min(count, 4 + count // 4, 14)):
-            sheet = read_svg(toolkit.renderToSVG(page), font)
+            score = compose(rng, bars=40 if other else 20, wild=not penned or rng.random() < 0.5)
+        for sheet in engrave(other, score, rng) if other else _by_verovio(toolkit, score, penned, rng):
             if sheet.signs and sheet.staves:
                 vary(sheet, rng)
                 (rewrite if penned else modernise)(sheet, rng)
@@ -60,18 +71,24 @@ def sheets(scores: list[Path], rng: Random, hand: float) -> Iterator[tuple[Sheet
 
 
 def _rarity(sign: Sign) -> float:
+    if sign.name.startswith(("metNote", "quindicesima", "repeat2Bars")):
+        return 15
+    if sign.unsure or sign.name in ("rest_quarter", "rest_half", "head_half"):  # these are misread the most
+        return 3
     if sign.name in ODD_SIGNS:
-        return 8 if sign.name.startswith(("accidental", "breath", "strings")) else 60
-    if sign.name in ("head_breve", "rest_breve", "rest_long", "rest_multi", "bar_repeat", "arpeggio"):
+        return 12 if sign.name.startswith(("accidental", "breath", "strings", "keyboard")) else 60
+    if sign.name in ("head_breve", "rest_breve", "rest_long", "rest_multi", "bar_repeat", "arpeggio", "double_slash"):
         return 40
     if sign.name.startswith("time") or sign.name in ODD_HEADS:
         return 8
+    if sign.name in ("flat", "natural", "sharp") and sign.scale < 0.85:
+        return 5
     return 4 if sign.name.startswith("clef") or sign.traits & {"tuplet", "shaped"} else 1
 
 
-def tiles(scores: list[Path], fonts: Fonts, rng: Random, hand: float) -> Iterator[Tile]:
+def tiles(scores: list[Path], fonts: Fonts, rng: Random, hand: float, second: float = 0) -> Iterator[Tile]:
     back = np.zeros((SIZE, SIZE), np.uint8)
-    for sheet, penned in sheets(scores, rng, hand):
+    for sheet, penned in sheets(scores, rng, hand, second):
         weights = [_rarity(sign) for sign in sheet.signs]
         for sign in rng.choices(
             sheet.signs, None if penned else weights, k=min(_TILES_A_SHEET, 1 + len(weights) // 22)
@@ -90,10 +107,11 @@ def main() -> None:
     parser.add_argument("--shards", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--hand", type=float, default=0.08, help="the share of tiles that imitate handwriting")
+    parser.add_argument("--musescore", type=float, default=0.5, help="the share of scores that it lays out, if found")
     args = parser.parse_args()
     args.out.mkdir(parents=True, exist_ok=True)
     scores = sorted(args.scores.rglob("*.mxl")) if args.scores else []
-    source = tiles(scores, Fonts(args.fonts), Random(args.seed), args.hand)
+    source = tiles(scores, Fonts(args.fonts), Random(args.seed), args.hand, args.musescore)
     for number in range(args.shards):
         write_shard(args.out / f"{args.seed}-{number}.npz", [next(source) for _ in range(TILES_A_SHARD)])
 

@@ -41,7 +41,7 @@ _EMMENTALER = {
     **{"noteheadSlashHorizontalEnds": "noteheads.s2slash", "noteheadSlashWhiteHalf": "noteheads.s1slash"},
     **{"6stringTabClef": "clefs.tab", "breathMarkComma": "scripts.rcomma", "stringsHarmonic": "scripts.flageolet"},
     **{"caesura": "scripts.caesura.straight", "accidentalParensLeft": "accidentals.leftparen"},
-    "accidentalParensRight": "accidentals.rightparen",
+    **{"accidentalParensRight": "accidentals.rightparen", "noteheadXHalf": "noteheads.s1cross"},
 }
 
 

@@ -6,7 +6,11 @@ STRIDE = 4  # pixels an output cell
 LAYERS = ("staff", "ledger", "stem", "bar", "beam", "curve", "wedge", "line", "brace", "bracket", "text")
 # Two more bits of an image of layers say where a real scan's labels are not known.
 LAYERS_UNKNOWN, SIGNS_UNKNOWN = 1 << 14, 1 << 15
-TRAITS = ("on_line", "small", "above", "below", "up", "down", "dotted", "in_key", "slashed", "tuplet", "shaped")
+SHAPES = ("triangle", "bowl", "half_square", "square", "cone")  # of shape notes; their diamond is a class
+TRAITS = (
+    *("on_line", "small", "above", "below", "up", "down", "dotted", "in_key", "slashed", "tuplet"),
+    *("shaped", *SHAPES),
+)
 DYNAMICS = ("p", "pp", "ppp", "f", "ff", "fff", "mp", "mf", "sf", "sfz", "fz", "fp", "rf", "rfz", "sfp")
 RESTS = ("breve", "whole", "half", "quarter", "8th", "16th", "32nd", "64th")
 
@@ -14,23 +18,26 @@ RESTS = ("breve", "whole", "half", "quarter", "8th", "16th", "32nd", "64th")
 ODD_HEADS = {
     **{"noteheadXBlack": 0xE0A9, "noteheadCircleX": 0xE0B3, "noteheadDiamondBlack": 0xE0DB},
     **{"noteheadDiamondHalf": 0xE0D9, "noteheadSlashHorizontalEnds": 0xE101, "noteheadSlashWhiteHalf": 0xE103},
+    "noteheadXHalf": 0xE0A8,
 }
 ODD_SIGNS = {
     **{"repeat2Bars": 0xE501, "6stringTabClef": 0xE06D, "fretboard6String": 0xE856, "quindicesima": 0xE514},
     **{"metNoteHalfUp": 0xECA3, "metNoteQuarterUp": 0xECA5, "metNote8thUp": 0xECA7},
     **{"breathMarkComma": 0xE4CE, "caesura": 0xE4D1, "stringsHarmonic": 0xE614},
     **{"accidentalParensLeft": 0xE26A, "accidentalParensRight": 0xE26B, "wiggleTrill": 0xEAA4},
+    **{"fretboard4String": 0xE852, "dynamicPPPP": 0xE529, "dynamicFFFF": 0xE531, "keyboardPedalUpNotch": 0xE657},
 }
+FRET_MARKS = ("fretboardFilledCircle", "fretboardO", "fretboardX")
 
 # Signs of one family never share a centre, so each family needs one map of centres.
 FAMILIES = (
     ("head_black", "head_half", "head_whole", "head_breve", *ODD_HEADS),
     ("tip_bare", *(f"{kind}_{count}" for kind in ("tip_beams", "flag") for count in (1, 2, 3, 4))),
-    ("dot", "staccato", "repeat_dot"),
+    ("dot", "staccato", "repeat_dot", *FRET_MARKS),
     (
         *("flat", "natural", "sharp", "double_sharp", "double_flat"),
         *(f"rest_{name}" for name in RESTS),
-        *("rest_long", "rest_multi", "bar_repeat"),
+        *("rest_long", "rest_multi", "bar_repeat", "double_slash"),
         *("clef_g", "clef_f", "clef_c", "clef_percussion", "time_common", "time_cut"),
         *(f"time_{digit}" for digit in range(10)),
         *(f"figure_{digit}" for digit in range(10)),

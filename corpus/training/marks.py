@@ -18,6 +18,8 @@ class Sign:
     scale: float = 1
     traits: set[str] = field(default_factory=set)
     flipped: bool = False
+    height: float = 0  # of a chord's frame, or a pedal's notch
+    unsure: set[str] = field(default_factory=set)  # the traits that are not known
 
 
 @dataclass
@@ -28,6 +30,7 @@ class Stroke:
     points: Points
     width: float = 0
     gaps: list[tuple[float, float]] = field(default_factory=list)  # from x to x, a level line is labelled but not inked
+    exact: bool = False  # it keeps its width, whatever pen its layer has
 
 
 @dataclass

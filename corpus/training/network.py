@@ -49,6 +49,9 @@ class Network(nn.Module):
         nn.init.constant_(self.centres.bias, -5)
         nn.init.constant_(self.layers.bias, -4)
 
+    def hidden_weights(self) -> list[Tensor]:
+        return [p for p in self.parameters() if p.ndim == 4] + [layer.weight for layer in self.symbol[:3:2]]
+
     def forward(self, ink: Tensor) -> list[Tensor]:
         """Feature maps with the channels last: the mixed one for the dense heads, then one for each scale."""
         fine = self.fine(functional.pixel_unshuffle(ink, STRIDE).contiguous(memory_format=torch.channels_last))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from random import Random
+from typing import Any
 
 import numpy as np
 
@@ -134,35 +135,37 @@ def wedge(rng: Random) -> list[Outline]:
     return [[np.array([(-top, 0), (top, 0), (foot, high), (-foot, high)])]]
 
 
-def shape_note(hollow: bool, rng: Random) -> list[Outline]:
-    """A triangle, square, bowl or cone, as hymn books print for the degrees of the scale."""
+def shape_note(shape: str, hollow: bool, up: bool, rng: Random) -> list[Outline]:
+    """As hymn books print the degrees of the scale. Half a square has its upright side on the stem."""
     arc = np.linspace(0, np.pi, 9)
     bowl, cone = (np.stack([np.cos(arc), rise * np.sin(arc) + y], 1) for rise, y in ((2, -1), (-0.7, -0.3)))
-    corners = (
-        [(-1, 1), (1, 1), (0, -1)],
-        [(-1, -1), (1, -1), (1, 1), (-1, 1)],
-        [(-1, -1), (1, -1), (1, 1)],
-        [(-1, -1), (1, 1), (-1, 1)],
-    )
-    outer = rng.choice([*(np.array(points, float) for points in corners), bowl, np.vstack([cone, (0, 1)])])
+    corners: dict[str, Any] = {
+        "triangle": [(-1, 1), (1, 1), (0, -1)],
+        "square": [(-1, -1), (1, -1), (1, 1), (-1, 1)],
+        "half_square": [(-1, -1), (1, -1), (1, 1)] if up else [(-1, -1), (1, 1), (-1, 1)],
+        "bowl": bowl,
+        "cone": np.vstack([cone, (0, 1)]),
+    }
+    outer = np.array(corners[shape], float)
     middle = (outer.mean(0) + (outer.min(0) + outer.max(0)) / 2 * (len(outer) > 4)) / (1 + (len(outer) > 4))
     return [[outer, middle + (outer - middle) * (rng.uniform(0.7, 0.85), rng.uniform(0.5, 0.7))] if hollow else [outer]]
 
 
-def chord_frame(rng: Random) -> list[Outline]:
-    """Strings and frets, with dots for the fingers, and rings and crosses above."""
-    u = rng.uniform
-    strings, frets, across, pen = rng.choice([6, 6, 6, 4]), rng.choice([4, 4, 5]), u(0.55, 1), u(0.07, 0.13)
-    down, wide, radius = across * u(1, 1.5), across * (strings - 1), across * u(0.28, 0.42)
-    shape = [stroke(0, 0, wide, 0, width=rng.choice([pen, 0.3]))]
-    shape += [stroke(0, down * n, wide, down * n, width=pen) for n in range(1, frets + 1)]
-    for x in np.arange(strings) * across:
-        shape.append(stroke(x, 0, x, down * frets, width=pen))
-        kind, y = rng.random(), -radius - 0.3
-        if kind < 0.6:
-            shape.append([ellipse(x, down * (rng.randrange(frets) + 0.5), radius, radius)])
-        elif kind < 0.8:
-            shape.append([ellipse(x, y, radius, radius), ellipse(x, y, radius - pen, radius - pen)])
-        elif kind < 0.95:
-            shape += [stroke(x - radius, y - r, x + radius, y + r, width=pen) for r in (radius, -radius)]
-    return shape
+def fret_mark(kind: int, radius: float, rng: Random) -> list[Outline]:
+    """A finger's dot, the ring of an open string, or the cross of a silent one."""
+    pen = rng.uniform(0.07, 0.12)
+    if kind == 2:
+        return [stroke(-radius, -y, radius, y, width=pen) for y in (radius, -radius)]
+    return [[ellipse(0, 0, own, own) for own in (radius, radius - pen)[: kind + 1]]]
+
+
+def slashes(count: int, rng: Random) -> list[Outline]:
+    lean, thick, high = rng.uniform(0.5, 1.1), rng.uniform(0.3, 0.55), rng.uniform(0.9, 1.15)
+    slash = np.array([(-lean, high), (thick - lean, high), (thick + lean, -high), (lean, -high)])
+    step = thick + rng.uniform(0.25, 0.5)
+    return [[slash + (n * step, 0)] for n in range(count)]
+
+
+def bracket(side: int, rng: Random) -> list[Outline]:
+    high, bow = rng.uniform(0.8, 1.25), side * rng.uniform(0.3, 0.55)
+    return [swell(0, -high, bow, -high / 2, bow, high / 2, 0, high, thin=0.08, thick=rng.uniform(0.12, 0.22))]

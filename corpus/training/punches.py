@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from corpus.training import plates
 from corpus.training.glyphs import Fonts, Outline, bounds
-from corpus.training.labels import ODD_HEADS
+from corpus.training.labels import FRET_MARKS, ODD_HEADS, SHAPES
 from corpus.training.marks import Sign
 
 Shape = list[Outline]
@@ -91,10 +91,16 @@ class Punches:
             half = sign.width / 2
             ends = [plates.stroke(x, -1, x, 1, width=0.13) for x in (-half, half)]
             return [plates.stroke(-half, 0, half, 0, width=rng.uniform(0.5, 1)), *ends]
-        if name == "fretboard6String":
-            return self._centred(plates.chord_frame(rng), name)
-        if "shaped" in sign.traits:
-            return _fitted(plates.shape_note(name != "head_black", rng), sign.width, self.head_height * sign.scale)
+        if name in FRET_MARKS:
+            return plates.fret_mark(FRET_MARKS.index(name), sign.width / 2, rng)
+        if name == "keyboardPedalUpNotch":
+            return [
+                plates.stroke(x / 2, sign.height / 2, 0, -sign.height / 2, width=0.12)
+                for x in (-sign.width, sign.width)
+            ]
+        for shape in sign.traits.intersection(SHAPES):
+            head = plates.shape_note(shape, name != "head_black", "up" in sign.traits, rng)
+            return _fitted(head, sign.width, self.head_height * sign.scale)
         return None
 
     def inline(self, name: str, height: float) -> Shape:
@@ -120,7 +126,11 @@ class Punches:
     def _cut_punch(self, name: str) -> Shape:
         rng, u = self.rng, self.rng.uniform
         if self.sevens and name in _HOOKS:
-            return plates.seven_rest(_HOOKS[name], 1 if name == "rest_quarter" else -1, rng)
+            return self._bent(plates.seven_rest(_HOOKS[name], 1 if name == "rest_quarter" else -1, rng))
+        if name == "double_slash":
+            return plates.slashes(rng.choice([2, 2, 2, 3]), rng)
+        if name.startswith("accidentalParens") and rng.random() < 0.6:
+            return plates.bracket(1 if name.endswith("Right") else -1, rng)
         if name in ("dot", "staccato", "repeat_dot"):
             radius = u(0.15, 0.27) - 0.02 * (name == "staccato")
             return [[plates.ellipse(0, 0, radius, radius)]]
@@ -137,13 +147,20 @@ class Punches:
         wide, tall = u(0.85, 1.15), u(0.88, 1.12)
         if name in ("rest_whole", "rest_half", "accent", "fermata"):
             wide *= u(0.75, 1.3)
-        return moved(shape, (wide, tall))
+        return moved(self._bent(shape) if name in _HOOKS and old else shape, (wide, tall))
+
+    def _bent(self, shape: Shape) -> Shape:
+        """No two punches for a rest lean alike, and some lie almost flat."""
+        u, turn = self.rng.uniform, self.rng.gauss(0, 0.14)
+        squashed = moved(shape, (u(0.9, 1.2), self.rng.choice([1, u(0.55, 1)])))
+        matrix = np.array([[1, turn], [self.rng.gauss(0, 0.12) - turn, 1]])
+        return [[contour @ matrix for contour in outline] for outline in squashed]
 
     def _lettered(self, name: str) -> Shape | None:
         """Signs that are letters or digits, for which a text font may serve."""
         rng, u = self.rng, self.rng.uniform
         if name.startswith("dynamic"):
-            return self._dynamic(name[8:])
+            return self._dynamic(name[7:].strip("_").lower())
         if name.startswith("figure"):
             if name.endswith("tuplet") and rng.random() < 0.4:
                 return _fitted(self._from_font(name[:8]), None, u(1.1, 1.6))

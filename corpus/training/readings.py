@@ -49,7 +49,7 @@ def read_pages(path: Path, numbers: Iterable[int], grammar: Grammar) -> list[Pag
     for number in numbers:
         grey = load_page(path, number)
         scan = prepare(grey, grammar.settings["unit"])
-        if scan and (tree := recognise(scan, grammar, text=False).tree):
+        if scan and (tree := recognise(scan, grammar, text=False, quick=False).tree):
             symbols, _, layers = Eye(grammar, named=False).see(scan.coarse, ())
             reading = PageReading(number, "read", grey.shape[1], grey.shape[0], tree)
             pages.append(Page(scan.coarse, layers, symbols, reading))

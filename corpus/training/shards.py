@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from corpus.training.labels import CLASSES, TRAITS
 from corpus.training.tile import Tile
 
 TILES_A_SHARD = 400
@@ -23,13 +24,19 @@ def write_shard(path: Path, tiles: Sequence[Tile]) -> None:
             layers=np.stack([tile.layers for tile in tiles]),
             symbols=np.concatenate([tile.symbols for tile in tiles]),
             counts=np.array([len(tile.symbols) for tile in tiles]),
+            classes=CLASSES,
+            traits=len(TRAITS),
         )
     draft.rename(path)
 
 
 def read_shard(path: Path) -> list[Tile]:
+    """It may have been written before classes or traits were added. Of those traits nothing is known."""
     with np.load(path) as shard:
-        symbols = np.split(shard["symbols"], np.cumsum(shard["counts"])[:-1])
+        rows = shard["symbols"]
+        rows[:, 0] = np.array([CLASSES.index(name) for name in shard["classes"]])[rows[:, 0].astype(int)]
+        rows[:, 8] += (1 << len(TRAITS)) - (1 << int(shard["traits"]))
+        symbols = np.split(rows, np.cumsum(shard["counts"])[:-1])
         return [Tile(*parts) for parts in zip(shard["ink"], shard["layers"], symbols, strict=True)]
 
 

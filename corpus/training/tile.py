@@ -100,6 +100,8 @@ class Press:
             width = 0.07 + (self.widths[layer] - 0.07) * np.sin(np.linspace(0, np.pi, len(points)))
         elif layer == "beam":
             width = stroke.width * self.widths[layer]
+        elif stroke.exact:
+            width = stroke.width
         elif thick_bar:
             width = stroke.width * rng.uniform(0.8, 1.2)
         elif layer == "bracket":
@@ -133,8 +135,10 @@ class Press:
         at = np.array([sign.x, sign.y])
         if sign.name.startswith("tip") or sign.name == "wiggleTrill":  # places on a line, with no ink of their own
             corners = at + np.array([(-0.4, -0.4), (0.4, 0.4)])
+        elif sign.name.endswith("String"):  # its strokes are inked, and it is their box
+            corners = at + np.array([(-0.5, -0.5), (0.5, 0.5)]) * (sign.width, sign.height)
         else:
-            loose = 0.3 if sign.name.startswith("flag") else 1 if sign.name.startswith("head") else 2
+            loose = 0.3 if sign.name.startswith("flag") else 1 if sign.name.startswith(("head", "fret")) else 2
             at = at + (rng.gauss(0, self.jitter * loose), rng.gauss(0, min(self.jitter * min(loose, 1.3), 0.08)))
             spread = self.jitter / 2
             warp = np.eye(2) + [[rng.gauss(0, spread) for _ in range(2)] for _ in range(2)]
@@ -148,8 +152,8 @@ class Press:
         (x, y), box = self._pixels(at[None])[0], self._pixels(corners)
         if 0 <= x < SIZE and 0 <= y < SIZE:
             traits = sign.traits | ({"small"} if sign.scale < 0.85 else set())
-            bits = sum(1 << TRAITS.index(trait) for trait in traits)
-            self.symbols.append([CLASSES.index(sign.name), x, y, *box.min(0), *box.max(0), bits, 0])
+            bits = (sum(1 << TRAITS.index(trait) for trait in own) for own in (traits, sign.unsure - traits))
+            self.symbols.append([CLASSES.index(sign.name), x, y, *box.min(0), *box.max(0), *bits])
 
     def _word(self, word: Word) -> None:
         """A flat or a sharp among letters is text, and no sign."""

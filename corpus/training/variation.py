@@ -10,13 +10,13 @@ import numpy as np
 from corpus.training.labels import DYNAMICS, RESTS
 from corpus.training.marks import Sheet, Sign, Stroke, Word
 
-_WORDS = (
+WORDS = (
     "pizz.", "arco", "cresc.", "dim.", "dolce", "espress.", "rit.", "a tempo", "a 2", "div.", "unis.", "Solo",
     "Tutti", "poco a poco", "sempre", "legato", "Fl.", "Ob.", "Cl. (B)", "Fag.", "Cor. I.II.", "Tr-be.", "Timp.",
     "Viol. I", "V-le.", "V-c.", "C-b.", "Arpa", "I.", "II.", "III.", "Allegro", "Andante con moto", "Adagio", "ten.",
     "marcato", "più mosso", "con sord.", "Fine", "D.C.", "morendo", "sostenuto", "Corni in Es", "Bassi", "leggiero",
     "decresc.", "of", "für", "sopra", "Hoboen", "G.P.", "stacc.", "poco", "B", "D", "E", "K", "Op. 12", "Nº 3",
-    "simile", "perdendosi", "VIOLA", "CELLO",
+    "simile", "perdendosi", "VIOLA", "CELLO", "3x", "4x", "x3", "(3 x)", "2x", "loco", "3fr", "5 fr.", "O", "o", "a",
 )  # fmt: skip
 _TUPLETS = "3333366225544789"
 _MARKS = ("accent", "tenuto", "marcato", "staccatissimo", "staccatissimo", "up_bow", "down_bow")
@@ -46,6 +46,7 @@ def _substitute(sheet: Sheet, rng: Random) -> None:
         name, change = sign.name, rng.random() < wild
         if name.startswith("dynamic"):
             sign.name = "dynamic_" + rng.choice(DYNAMICS + ("p", "f", "pp", "ff", "sf", "mf") * 2)
+            sign.name = rng.choice(["dynamicPPPP", "dynamicFFFF"]) if rng.random() < 0.05 else sign.name
         elif name.startswith("figure"):
             sign.name = f"figure_{rng.choice(_TUPLETS if 'tuplet' in sign.traits else '123450')}"
         elif name[:-1] == "time_" and rng.random() < 0.5:
@@ -202,7 +203,7 @@ def _scatter(sheet: Sheet, rng: Random) -> None:
             if not any(-1 < s.x - x < 6 and abs(s.y - y) < 1 for s in sheet.signs):
                 sheet.words.append(
                     Word(
-                        rng.choice(_WORDS),
+                        rng.choice(WORDS),
                         x,
                         y + 0.6,
                         rng.uniform(1.7, rng.choice([2.8, 2.8, 4.5])),
