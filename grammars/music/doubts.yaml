@@ -1,7 +1,7 @@
 # Written by `rastrum grammar fit`. Each check's doubts are scaled by its weight, and bent by its power.
 format: 1
 fitted_on: "5782 bars of 76 pieces, 229 of them wrong"
-unfitted: [bar_count, bar_line, beats, empty, lone_triplet, metre, part, range, silent_change, unfinished, unknown_key, unknown_sign, unread]
+unfitted: [bar_count, bar_line, beats, empty, lone_triplet, metre, ossia, part, range, silent_change, unfinished, unknown_key, unknown_sign, unread]
 checks:
   alignment: {weight: 0.198, power: 1.86}
   clash: {weight: 1.27, power: 1.24}

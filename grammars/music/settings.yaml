@@ -1,6 +1,7 @@
 format: 1
 
 unit: ruling            # distances are in spaces between ruled lines: staff spaces
+title_page_unit: 0.011  # of the longer side, on a page that has no ruling
 network: network.onnx   # null leaves shape as the only witness
 adapt: true             # judge each class of sign by how it looks on this page
 
@@ -23,7 +24,8 @@ shape:
   kin: [accidental, head, rest]   # held against the mean picture of their sure readings on the page
   # Only the network finds these. Their glyphs name its classes, and as prototypes would pass for commoner signs.
   sighted: [beat, fret_frame, tab_clef, ottava, head_cross, head_circled_cross, head_diamond, head_open_diamond,
-            head_slash, head_open_slash, two_bar_repeat, string_harmonic, accidental_bracket, end_of_wave]
+            head_slash, head_open_slash, two_bar_repeat, string_harmonic, accidental_bracket, end_of_wave,
+            head_open_cross, breathing, dynamic_pppp, dynamic_ffff, notch, fret_mark]
   speck: 0.07                     # square spaces; a smaller piece is never merged, and only faintly believed
   gap: 0.5                        # the widest break within one sign
   fit: [0.68, 0.88]               # with no network, belief rises from 0 to 1 between these fits
@@ -32,7 +34,7 @@ shape:
   anchors: {accidental: baseline, clef: baseline, unknown: baseline, flag: origin}
   level_with: {accidental: head}  # an example that is learnt points at the height of the sign after it
   traits: {on_line: 0.5, small: 0, above: 0.5, below: 0.5, up: 0.4, down: 0.4, dotted: 0.1, in_key: 0.55, slashed: 0,
-           tuplet: 0.5, kinship: 1}   # in place of the network's
+           tuplet: 0.5, kinship: 1, shaped: 0, triangle: 0, bowl: 0, half_square: 0, square: 0, cone: 0}   # in place of the network's
 
 # Each view has its scale, its shift in the network's pixels, and the share of the page's area that it may take.
 second_look:

@@ -10,6 +10,7 @@ signs:
   head_breve: {kind: head, glyph: noteheadDoubleWhole, value: 8}
   head_cross: {kind: head, glyph: noteheadXBlack, value: 1, musicxml: x}
   head_circled_cross: {kind: head, glyph: noteheadCircleX, value: 1, musicxml: circle-x}
+  head_open_cross: {kind: head, glyph: noteheadXHalf, value: 2, musicxml: x}
   head_diamond: {kind: head, glyph: noteheadDiamondBlack, value: 1, musicxml: diamond}
   head_open_diamond: {kind: head, glyph: noteheadDiamondHalf, value: 2, musicxml: diamond}
   head_slash: {kind: head, glyph: noteheadSlashHorizontalEnds, value: 1, musicxml: slash}
@@ -52,6 +53,7 @@ signs:
   rest_multi: {kind: multi_rest}
   bar_repeat: {kind: bar_repeat, glyph: repeat1Bar}
   two_bar_repeat: {kind: two_bar_repeat, glyph: repeat2Bars}
+  double_slash: {kind: beat_repeat, value: 1, musicxml: slash}
 
   # Clefs; `lines` says how usual each line is, from the bottom one
   clef_g: {kind: clef, glyph: gClef, musicxml: G, lines: [0.03, 1, 0.0001, 0, 0]}
@@ -94,6 +96,8 @@ signs:
   up_bow: {kind: articulation, glyph: stringsUpBow, musicxml: technical/up-bow}
   down_bow: {kind: articulation, glyph: stringsDownBow, musicxml: technical/down-bow}
   string_harmonic: {kind: articulation, glyph: stringsHarmonic, musicxml: technical/harmonic}
+  breath_comma: {kind: breathing, glyph: breathMarkComma, musicxml: articulations/breath-mark}
+  breath_strokes: {kind: breathing, glyph: caesura, musicxml: articulations/caesura}
   fermata: {kind: ornament, glyph: [fermataAbove, fermataBelow], musicxml: fermata}
   trill: {kind: ornament, glyph: ornamentTrill, musicxml: ornaments/trill-mark}
   turn: {kind: ornament, glyph: ornamentTurn, musicxml: ornaments/turn}
@@ -109,9 +113,11 @@ signs:
   dynamic_p: {kind: dynamic, glyph: dynamicPiano, musicxml: dynamics/p}
   dynamic_pp: {kind: dynamic, glyph: dynamicPP, musicxml: dynamics/pp}
   dynamic_ppp: {kind: dynamic, glyph: dynamicPPP, musicxml: dynamics/ppp}
+  dynamic_pppp: {kind: dynamic, glyph: dynamicPPPP, musicxml: dynamics/pppp}
   dynamic_f: {kind: dynamic, glyph: dynamicForte, musicxml: dynamics/f}
   dynamic_ff: {kind: dynamic, glyph: dynamicFF, musicxml: dynamics/ff}
   dynamic_fff: {kind: dynamic, glyph: dynamicFFF, musicxml: dynamics/fff}
+  dynamic_ffff: {kind: dynamic, glyph: dynamicFFFF, musicxml: dynamics/ffff}
   dynamic_mp: {kind: dynamic, glyph: dynamicMP, musicxml: dynamics/mp}
   dynamic_mf: {kind: dynamic, glyph: dynamicMF, musicxml: dynamics/mf}
   dynamic_sf: {kind: dynamic, glyph: dynamicSforzando1, musicxml: dynamics/sf}
@@ -123,6 +129,7 @@ signs:
   dynamic_sfp: {kind: dynamic, glyph: dynamicSforzandoPiano, musicxml: dynamics/sfp}
   pedal_down: {kind: pedal, glyph: keyboardPedalPed, musicxml: pedal, attributes: {type: start}}
   pedal_up: {kind: pedal, glyph: keyboardPedalUp, musicxml: pedal, attributes: {type: stop}}
+  pedal_change: {kind: notch, glyph: keyboardPedalUpNotch, musicxml: pedal, attributes: {type: change, line: yes}}
   segno: {kind: direction, glyph: segno, musicxml: segno}
   coda: {kind: direction, glyph: coda, musicxml: coda}
   words: {kind: writing, musicxml: words}
@@ -132,7 +139,11 @@ signs:
   beat_half: {kind: beat, glyph: metNoteHalfUp, value: 2}
   beat_quarter: {kind: beat, glyph: metNoteQuarterUp, value: 1}
   beat_eighth: {kind: beat, glyph: metNote8thUp, value: 0.5}
-  fret_frame: {kind: fret_frame, glyph: fretboard6String}
+  fret_frame: {kind: fret_frame, glyph: fretboard6String, strings: 6}
+  narrow_fret_frame: {kind: fret_frame, glyph: fretboard4String, strings: 4}
+  fret_dot: {kind: fret_mark, glyph: fretboardFilledCircle}
+  open_string: {kind: fret_mark, glyph: fretboardO}
+  silent_string: {kind: fret_mark, glyph: fretboardX}
   tab_clef: {kind: tab_clef, glyph: 6stringTabClef}
 
   # Spans, which rules name; `attributes` go on the first end, and `octaves` moves the notes between the ends

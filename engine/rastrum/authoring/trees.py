@@ -39,13 +39,14 @@ def parse_file(path: Path, grammar: Grammar, wanted: Sequence[range] | None = No
 
 def page_data(reading: PageReading) -> dict[str, Any]:
     status = "no match" if reading.status == "no music" else reading.status
-    placed = reading.tree is not None
+    placed = reading.status == "read"
     troubles = [
         {"message": trouble["message"], "box": reading.box(*trouble["box"]) if placed and "box" in trouble else None}
         for trouble in reading.troubles
     ]
     size = {"width": reading.width, "height": reading.height}
-    return {"page": reading.page, "status": status, **size, "tree": _boxed(reading.tree, reading), "troubles": troubles}
+    tree = _boxed(reading.tree, reading) if placed else None
+    return {"page": reading.page, "status": status, **size, "tree": tree, "troubles": troubles}
 
 
 def _boxed(data: Any, reading: PageReading) -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from rastrum.export.elements import Element, add, checked
 from rastrum.model.score import Bar, Clef, Key, Time
@@ -16,6 +16,8 @@ def add_keys(attributes: Element, keys: Mapping[int, Key], staves: int, losses: 
         element = add(attributes, "key", None, {"number": None if shared else staff})
         if key.fifths is not None:
             add(element, "fifths", key.fifths)
+            if key.mode:
+                add(element, "mode", key.mode)
             continue
         for sign in key.signs:
             add(element, "key-step", sign.step)
@@ -24,11 +26,14 @@ def add_keys(attributes: Element, keys: Mapping[int, Key], staves: int, losses: 
                 add(element, "key-accidental", sign.accidental)
 
 
-def add_time(attributes: Element, time: Time, losses: Counter[str]) -> None:
-    symbol = checked("time-symbol", time.symbol, losses)
-    element = add(attributes, "time", None, {"symbol": symbol, "print-object": None if time.printed else "no"})
-    add(element, "beats", time.numerator)
-    add(element, "beat-type", time.beat_type)
+def add_times(attributes: Element, times: Sequence[Time], losses: Counter[str]) -> None:
+    """One for each staff."""
+    shared = len(set(times)) == 1
+    for staff, time in enumerate(times[: 1 if shared else None], 1):
+        shown = {"symbol": checked("time-symbol", time.symbol, losses), "print-object": None if time.printed else "no"}
+        element = add(attributes, "time", None, {"number": None if shared else staff, **shown})
+        add(element, "beats", time.numerator)
+        add(element, "beat-type", time.beat_type)
 
 
 def add_clef(attributes: Element, clef: Clef, staff: int, staves: int, losses: Counter[str]) -> None:

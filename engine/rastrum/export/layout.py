@@ -52,12 +52,13 @@ class Pages:
         _add_length(add(defaults, "staff-layout"), "staff-distance", self._fit.staff_distance)
 
     def add_credits(self, root: Element) -> None:
-        """Verses under the music. A reader that finds any credit looks among them for the title too."""
+        """A subtitle, and verses under the music. A reader that finds any credit looks among them for the title too."""
         score = self.score
-        if not any(bar.stanzas for bar in score.bars):
+        if not score.subtitle and not any(bar.stanzas for bar in score.bars):
             return
         heads = (
             ("title", score.title, "center"),
+            ("subtitle", score.subtitle, "center"),
             ("composer", score.composer, "right"),
             ("lyricist", score.poet, "left"),
         )
@@ -65,7 +66,7 @@ class Pages:
             credit = add(root, "credit", None, {"page": 1})
             add(credit, "credit-type", kind)
             across = {"left": 0.1, "center": 0.5, "right": 0.9}[side]
-            place = self._place(across, 0.03 if kind == "title" else 0.07)
+            place = self._place(across, {"title": 0.03, "subtitle": 0.06}.get(kind, 0.08))
             add(credit, "credit-words", text, {**place, "justify": side, "valign": "top"})
         for bar, turns in zip(score.bars, accumulate(bar.new_page for bar in score.bars), strict=True):
             for text, x, y in bar.stanzas:

@@ -25,7 +25,7 @@ GRACE = Fraction(1, 8)
 SNARE_DRUM = 38
 CHANNELS = [channel for channel in range(1, 17) if channel != DRUM_CHANNEL]
 BEND_PER_SEMITONE = 4096  # with a range of two semitones
-VELOCITIES = {"ppp": 24, "pp": 36, "p": 50, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 124}
+VELOCITIES = {"pppp": 14, "ppp": 24, "pp": 36, "p": 50, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 124, "ffff": 127}
 
 Timed = list[tuple[int, MidiEvent]]
 Route = tuple[int, int]  # port and channel

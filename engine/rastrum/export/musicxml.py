@@ -149,7 +149,7 @@ class _PartWriter:
         self.marks = MarkWriter(part.measures, losses)
         self.directions = DirectionWriter(part.staves, divisions, self.marks)
         self.notes = NoteWriter(self.directions, self.marks, sounds, part.lines)
-        self.repeating = 0
+        self.repeating, self.times = 0, list[Time]()
 
     def write(self, root: Element, bars: list[Bar], lengths: list[Fraction]) -> None:
         part, numbers = add(root, "part", None, {"id": self.part.id}), distinct_numbers(bars)
@@ -159,7 +159,7 @@ class _PartWriter:
             element = add(part, "measure", None, names)
             self.pages.add_print(element, index, self.number)
             signs.add_left_barline(element, bar)
-            self._attributes(element, index, bar, bars[index - 1] if index else None)
+            self._attributes(element, index, bar)
             for direction in (item for item in measure.directions if when(item) == "opening"):
                 self.directions.opening(element, direction.mark, Place(index, ZERO, 1))
             self._voices(element, measure, lay_out(measure, self.part.staves, bar, length), index, length)
@@ -169,25 +169,27 @@ class _PartWriter:
         self.marks.finish()
         confine_jumps(part, bars)
 
-    def _attributes(self, element: Element, index: int, bar: Bar, previous: Bar | None) -> None:
+    def _attributes(self, element: Element, index: int, bar: Bar) -> None:
         attributes, measure = add(element, "attributes"), self.part.measures[index]
         keys = {staff: key for staff, key in measure.keys.items() if staff in self.staves}
         clefs = {change.staff: change.clef for change in measure.clefs if change.onset <= 0}
-        if previous is None:
+        if not index:
             add(attributes, "divisions", self.directions.divisions)
             keys = {staff: keys.get(staff, Key()) for staff in self.staves}
             usual = Clef("percussion", 3) if self.part.drum or self.part.lines == 1 else Clef("G", 2)
             clefs = {staff: clefs.get(staff, usual) for staff in self.staves}
         signs.add_keys(attributes, keys, self.part.staves, self.losses)
-        if previous is None or bar.movement or bar.time != previous.time:
-            signs.add_time(attributes, bar.time, self.losses)
-        if previous is None and self.part.staves > 1:
+        times = [measure.times.get(staff, bar.time) for staff in self.staves]
+        if bar.movement or times != self.times:
+            signs.add_times(attributes, times, self.losses)
+        self.times = times
+        if not index and self.part.staves > 1:
             add(attributes, "staves", self.part.staves)
         for staff in self.staves:
             if staff in clefs:
                 signs.add_clef(attributes, clefs[staff], staff, self.part.staves, self.losses)
         self._instrument(attributes, index)
-        self._style(attributes, measure, bar, first=previous is None)
+        self._style(attributes, measure, bar, first=not index)
         if len(attributes) == 0:
             element.remove(attributes)
 

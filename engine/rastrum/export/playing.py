@@ -19,14 +19,14 @@ DEFAULT_TEMPO = 100.0  # quarter notes a minute
 SLOWEST = 4  # a longer quarter does not fit MIDI's three bytes
 _JUMPS = ("dacapo", "dalsegno", "segno", "fine", "tocoda", "coda")
 
-Signs = set[tuple[str, str]]  # the attributes of a bar's <sound> elements, as names and values
+Signs = set[tuple[str, str]]  # the attributes of a bar's <sound> elements and its repeat's count, as names and values
 
 
 def playing_order(score: Score, losses: Counter[str]) -> list[int]:
     """The indexes of the bars as they are played, with repeats, endings and jumps taken within each movement."""
     order = []
     for span in movement_ranges(score.bars):
-        signs = [{pair for mark in marks_in(_measures(score, index)) for pair in _sound(mark)} for index in span]
+        signs = [{pair for mark in marks_in(_measures(score, index)) for pair in _signs(mark)} for index in span]
         order += [span[index] for index in _Road(score.bars[span.start : span.stop], signs, losses).travel()]
     return order
 
@@ -47,7 +47,13 @@ def tempos(score: Score) -> list[dict[Fraction, float]]:
 
 def is_followed(mark: Mark) -> bool:
     """Whether a mark sets a tempo or belongs to a jump."""
-    return _tempo(mark) is not None or any(name in _JUMPS for name, _ in _sound(mark))
+    return _tempo(mark) is not None or any(name in (*_JUMPS, "times") for name, _ in _signs(mark))
+
+
+def _signs(mark: Mark) -> Iterator[tuple[str, str]]:
+    yield from _sound(mark)
+    if mark.path.endswith("repeat/@times") and re.fullmatch("[0-9]{1,2}", mark.text or ""):
+        yield "times", str(mark.text)
 
 
 def _measures(score: Score, index: int) -> list[Measure]:
@@ -112,7 +118,8 @@ class _Road:
             # A later ending whose repeat sign was not read is played all the same.
             if not endings[index] or turn <= max(endings[index]):
                 order.append(index)
-                if bars[index].repeat_end and turn <= max(endings[index], default=1):
+                again = max(map(int, self._values(index, "times")), default=2) - 1
+                if bars[index].repeat_end and turn <= max(endings[index], default=again):
                     index, turn = start, turn + 1
                     continue
                 if bars[index].repeat_end:

@@ -120,8 +120,9 @@ def _ratio(event: Event) -> tuple[int, int] | None:
     """Readers work a duration out from the value and the ratio, so the ratio must give the event's duration."""
     if event.grace or not event.duration or (written := _written(event)) == event.duration:
         return None
-    ratio = written / event.duration
-    return event.tuplet if event.tuplet and Fraction(*event.tuplet) == ratio else ratio.as_integer_ratio()
+    ratio, (actual, normal), inner = written / event.duration, event.tuplet or (1, 1), event.inner_tuplet or (1, 1)
+    both = actual * inner[0], normal * inner[1]
+    return both if Fraction(*both) == ratio else ratio.as_integer_ratio()
 
 
 def _is_binary(time: Fraction) -> bool:
@@ -212,6 +213,34 @@ def _close_beams(slots: list[Slot]) -> None:
 
 
 def _close_tuplets(slots: list[Slot]) -> None:
+    """An outer tuplet is closed first, with each note of an inner one at the length that it has there."""
+    nested = [slot for slot in slots if slot.event.tuplet and slot.event.inner_tuplet]
+    whole = [(slot.event, slot.ratio) for slot in nested]
+    for slot in nested:
+        slot.ratio, value = slot.event.tuplet, slot.event.value / Fraction(*slot.event.inner_tuplet or (1, 1))
+        slot.event = replace(slot.event, value=value)
+    _close_runs(slots)
+    inner = [Slot(event, ratio=event.inner_tuplet) for event, _ in whole]
+    _close_runs(inner)
+    for slot, own, (event, ratio) in zip(nested, inner, whole, strict=True):
+        outer, slot.event, slot.ratio = slot.ratio, event, ratio
+        slot.marks = [_spelt_out(mark, outer) for mark in slot.marks]
+        for mark in own.marks:
+            end = _spelt_out(Mark("tuplet", None, (mark.attributes[0], ("number", "2"))), own.ratio)
+            slot.marks.insert(len(slot.marks) * bool(end.children), end)
+
+
+def _spelt_out(mark: Mark, ratio: tuple[int, int] | None) -> Mark:
+    """The start of a tuplet with its own ratio, where the note has the product of two."""
+    if mark.path != "tuplet" or ("type", "start") not in mark.attributes or not ratio:
+        return mark
+    numbers = (
+        Mark(f"tuplet-{side}/tuplet-number", str(n)) for side, n in zip(("actual", "normal"), ratio, strict=True)
+    )
+    return replace(mark, children=tuple(numbers))
+
+
+def _close_runs(slots: list[Slot]) -> None:
     """Give every run of notes with one ratio a start and a stop, which show only where the print has them."""
     group: list[Slot] = []
     printed: Mark | None = None

@@ -31,6 +31,7 @@ from rastrum.support.errors import GrammarError
 SUBJECTS = {name: f"Checked{name.title()}" for name in ("bar", "note", "heading", "staff", "metre", "tie", "numbering")}
 SUBJECTS |= {"ink": ""}
 SECOND_LOOK = "second_look"  # the rule that reads an unsure place again
+TITLE_PAGE = "title_page"  # and that which reads a page with no music
 
 
 class Grammar:
@@ -106,7 +107,7 @@ class Grammar:
             subjects=SUBJECTS,
             measures=MEASURES | {"symbol": (*MEASURES["symbol"], *tables.traits, *keys)},
             functions={"sign": sign},
-            entries=(SECOND_LOOK,),
+            entries=(SECOND_LOOK, TITLE_PAGE),
         )
 
     def matchers_without(self, rules: Sequence[str]) -> Matchers:

@@ -92,6 +92,7 @@ class Settings(Struct):
     second_look: SecondLook = field(default_factory=SecondLook)
     strokes: Map = {}
     text_rules: Annotated[list[Name], wanted("a list of rules")] = []
+    title_page_unit: Annotated[float, number(0, 0.1)] = 0
     text_models: Annotated[Text | None, wanted("the name of a folder, or null")] = None
 
 

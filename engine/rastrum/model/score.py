@@ -46,6 +46,7 @@ class KeySign:
 @dataclass(frozen=True)
 class Key:
     signs: tuple[KeySign, ...] = ()
+    mode: str | None = field(default=None, compare=False)  # major or minor
 
     @classmethod
     def of_fifths(cls, fifths: int) -> Key:
@@ -132,6 +133,7 @@ class Event:
     stem: str | None = None  # up or down
     beams: list[str] = field(default_factory=list)  # MusicXML's value for each level
     tuplet: tuple[int, int] | None = None  # actual and normal notes; the bracket's ends are marks
+    inner_tuplet: tuple[int, int] | None = None  # a further one, within that
     grace: bool = False
     slashed: bool = False
     cue: bool = False
@@ -173,6 +175,7 @@ class Measure:
     directions: list[Direction] = field(default_factory=list)
     clefs: list[ClefChange] = field(default_factory=list)
     keys: dict[int, Key] = field(default_factory=dict)  # by staff, where the key changes
+    times: dict[int, Time] = field(default_factory=dict)  # by staff, where it has another time of the bar's length
     repeats_bar: int = 0  # printed as a sign that repeats so many bars; the events are written out
     instrument: InstrumentChange | None = None
 
@@ -279,3 +282,4 @@ class Score:
     layout: PageLayout | None = None
     surfaces: list[Surface] = field(default_factory=list)
     poet: str | None = None
+    subtitle: str | None = None

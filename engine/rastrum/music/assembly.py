@@ -67,7 +67,10 @@ def _add_events(cell: Cell, home: Home, measures: list[Measure], rules: Rules) -
     position, staff = cell.column.position, home[1]
     measure, events = measures[position], cell.final
     told = cell.correction and cell.amended != list(cell.events.values()) and cell.amended
-    events = events if told else _with_beats_repeated(cell, events, rules)
+    if not told and any(own.note.head for own in cell.written):
+        length = cell.before.column.length if cell.before and position else 0
+        before = [replace(e, onset=e.onset - length) for e in measures[position - 1].events if e.staff == staff]
+        events = _with_beats_repeated(cell, events, before if length else [], rules)
     back = next((signs.bars_back for signs in cell.signs if signs.repeat), 0)
     if 0 < back <= position and not told and not any(own.notes for own in events):
         measure.repeats_bar = back
@@ -79,6 +82,10 @@ def _add_events(cell: Cell, home: Home, measures: list[Measure], rules: Rules) -
             event.staff, event.notes = staff, [replace(note, staff=staff) for note in event.notes]
     offset = cell.column.offset
     measure.directions += [replace(own, staff=staff, onset=own.onset + offset) for own in cell.directions]
+    _add_own_time(cell, staff, measure)
+    if cell.asides and home == cell.homes[0]:
+        voices = max((event.voice for event in events), default=1)
+        events = [*events, *(replace(event, voice=event.voice + voices) for event in cell.asides)]
     if any(event.notes for event in events) or not all(event.whole_bar for event in events):
         measure.events += (
             [replace(event, onset=event.onset + offset) for event in events if not event.whole_bar]
@@ -87,14 +94,22 @@ def _add_events(cell: Cell, home: Home, measures: list[Measure], rules: Rules) -
         )
 
 
-def _with_beats_repeated(cell: Cell, events: list[Event], rules: Rules) -> list[Event]:
-    if not any(own.note.head for own in cell.written):
-        return events
+def _add_own_time(cell: Cell, staff: int, measure: Measure) -> None:
+    """Few readers keep bars of unequal lengths together. Such a staff has tuplets, and its time stands over it."""
+    if cell.own_time and cell.pace == 1:
+        measure.times[staff] = cell.own_time
+    elif cell.own_time and not (cell.before and cell.before.own_time == cell.own_time):
+        measure.directions.append(Direction(Mark("words", str(cell.own_time)), staff=staff, above=True))
+
+
+def _with_beats_repeated(cell: Cell, events: list[Event], before: list[Event], rules: Rules) -> list[Event]:
+    """`before` are the events of the last bar, with onsets below 0."""
     chords = [item for item, event in cell.events.items() if event.notes]
     for item in chords:
         sign = cell.events[item]
         if sign in events and rules.repeats_beat(item.node, [own.node for own in chords if own.node.x < item.node.x]):
-            beat = [own for own in events if own.voice == sign.voice and 0 < sign.onset - own.onset <= sign.duration]
+            voice = (own for own in (*before, *events) if own.voice == sign.voice)
+            beat = [own for own in voice if 0 < sign.onset - own.onset <= sign.duration]
             if sum(own.duration for own in beat) == sign.duration:
                 again = [replace(own, onset=own.onset + sign.duration, marks=[], lyrics=[]) for own in beat]
                 at = events.index(sign)

@@ -21,13 +21,14 @@ from rastrum.music.headings.pitches import Speller
 from rastrum.music.hinting import hinted_signs
 from rastrum.music.marks.placing import add_marks
 from rastrum.music.numbering import number_columns
+from rastrum.music.ossias import add_ossias
 from rastrum.music.parts.assignment import Assignment, assign_parts
 from rastrum.music.parts.facts import staff_facts
 from rastrum.music.parts.instruments import Instruments
 from rastrum.music.rhythm.barring import mend_bar_lines
 from rastrum.music.rhythm.events import write_events
 from rastrum.music.rhythm.items import gather_items
-from rastrum.music.rhythm.metre import assign_times
+from rastrum.music.rhythm.metre import assign_own_times, assign_times
 from rastrum.music.rhythm.steps import read_alone, settle
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, Column, Home, read_systems
@@ -61,6 +62,8 @@ class Draft:
         self.numbers = number_columns(self.systems, rules)
         self._read_notes()
         self.ties = add_marks(self.systems, rules)
+        for system in self.systems:
+            add_ossias(system, rules)
 
     @property
     def columns(self) -> list[Column]:
@@ -82,7 +85,7 @@ class Draft:
 
     def _recall(self, column: Column, *causes: object) -> tuple[object, bool]:
         """Fill a column's cells as an earlier draft did, if one has. With that comes the key to `_note`."""
-        key = column.node, repr(column.system.homes), *causes
+        key = column.node, repr(column.system.homes), tuple(cell.pace for cell in column.cells), *causes
         for cell, fields in zip(column.cells, self._memory.columns.get(key, ()), strict=False):
             vars(cell).update(fields)
         return key, key in self._memory.columns
@@ -92,17 +95,27 @@ class Draft:
 
     def _read_bars(self) -> None:
         for column in self.columns:
-            key, known = self._recall(column)
-            if not known:
-                gather_items(column, self.rules)
-                read_alone(column, self.rules)
-                self._note(column, key, "items", "first_reading", "solution")
+            self._gather(column)
         self._read_times()
         if self.rules.repairs.by_length and sum(mend_bar_lines(system, self.rules) for system in self.systems):
             self._read_times()
 
+    def _gather(self, column: Column) -> None:
+        key, known = self._recall(column)
+        if not known:
+            for cell in column.cells:
+                cell.items = []
+            gather_items(column, self.rules)
+            read_alone(column, self.rules)
+            self._note(column, key, "items", "first_reading", "solution")
+
     def _read_times(self) -> None:
-        assign_times(self.columns, self.rules, {cell.column: time for cell, time in self._hinted("time").items()})
+        hinted = {cell.column: time for cell, time in self._hinted("time").items()}
+        assign_times(self.columns, self.rules, hinted)
+        if assign_own_times(self.columns, self.rules):
+            for column in (column for column in self.columns if any(cell.own_time for cell in column.cells)):
+                self._gather(column)
+            assign_times(self.columns, self.rules, hinted)
 
     def _hinted(self, kind: str) -> dict[Cell, Any]:
         cells = hinted_signs(self.systems, self.hints, kind)

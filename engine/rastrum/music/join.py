@@ -19,10 +19,12 @@ from rastrum.music.checks.verdicts import page_findings
 from rastrum.music.corrections.amending import amended, mend_ties
 from rastrum.music.corrections.places import Places
 from rastrum.music.draft import Draft, Memory
+from rastrum.music.headings.modes import add_modes
 from rastrum.music.hinting import unfit_parts
 from rastrum.music.layout import add_layout, add_stanzas, add_zones
 from rastrum.music.marks.placing import add_endings, add_titles
 from rastrum.music.parts.changes import add_changes
+from rastrum.music.parts.unisons import add_unisons
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Cell, System
 from rastrum.parser.search import explain
@@ -97,8 +99,10 @@ class Joiner:
         draft = self.draft
         seats = replace(draft.seats, parts=[replace(part) for part in draft.seats.parts])
         score = build_score(draft.columns, seats.parts, self.rules)
-        add_titles(draft.systems, score)
+        add_titles(self._memory.pages, draft.systems[0].reading.page, score)
         add_changes(draft.systems, seats, draft.instruments)
+        add_unisons(draft.systems, seats, draft.instruments, self.rules)
+        add_modes(score, self.rules)
         add_layout(draft.systems, score)
         add_zones(draft.systems, score)
         add_stanzas(draft.systems, score)

@@ -22,6 +22,7 @@ class Titles(Record):
     title: str
     composer: str | None
     poet: str | None = None
+    subtitle: str | None = None
 
 
 class Stanza(Record):
@@ -45,6 +46,12 @@ class System(Record):
     x: float
     title: str | None = None
     crossings: Sequence[Sequence[float]] = ()
+    ossias: Sequence[Ossia] = ()
+
+
+class Ossia(Record):
+    staff: int
+    bars: list[Bar]
 
 
 class Staff(Record):
@@ -197,6 +204,7 @@ class Home(Record):
 class Tuplet(Record):
     event: int
     numbers: Alternatives[int]
+    inner: bool = False
 
 
 class Look(Record):

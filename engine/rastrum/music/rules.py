@@ -49,6 +49,7 @@ class Definitions:
     is_named: Callable[[records.Instrument, float, bool, int, bool], bool]
     is_singer: Callable[[int, int], bool]
     one_bracket: float
+    doubled_name: Callable[[str], str | None]
 
     clef_misfit: Callable[[float, float, float, bool], float]
     faintest_clef_reading: float
@@ -61,6 +62,7 @@ class Definitions:
     key_changes: Callable[[list[float], BarLine], bool]
     announces_key: Callable[[BarLine, list[KeySign], list[KeySign]], bool]
     tells_key: Callable[[int, int], bool]
+    mode_of: Callable[[float, str | None, int], str | None]
 
     accidental_of: Callable[[object, float, float], str | None]
     accidental_holds: Callable[[Written, Written], bool]
@@ -79,6 +81,7 @@ class Definitions:
     metre_prices: records.MetrePrices
     time_signs: records.TimeSigns
     ends_time: Callable[[Chord], bool]
+    keeps_own_time: Callable[[float, int, int, bool], bool]
     usual_times: list[Metre]
     rarity: Callable[[Fraction], float]
     units_a_beat: Callable[[Metre], int]
@@ -101,6 +104,7 @@ class Definitions:
     rest_readings: Callable[[Rest, bool], Alternatives[Reading]]
     ratios: Callable[[int], list[records.Ratio]]
     unnumbered_tuplet: int
+    shows_number: Callable[[int, float, int], bool]
     share_step: Callable[[Event, Event], float]
     may_share_step: Callable[[Event, Event], float]
     line_up: Callable[[Event, Event], float]
@@ -122,6 +126,8 @@ class Definitions:
     is_slashed: Callable[[Event], bool]
     repeats_beat: Callable[[Event, list[Event]], bool]
     are_cues: Callable[[list[Event], Staff], bool]
+    is_small: Callable[[Event, Staff], bool]
+    rests_during: Callable[[Event, Event, Event], bool]
     is_cue_voice: Callable[[list[Event], list[Event]], bool]
     beams_of: Callable[[list[Beamed]], list[list[str]]]
     tremolo_strokes: Callable[[list[Beamed]], int | None]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
 from rastrum.music import nodes
@@ -19,12 +20,13 @@ class Option(NamedTuple):
     manner: str  # plain, tremolo, grace, whole_bar or absent
     value: int = 0
     dots: int = 0
+    scale: Fraction | int = 1  # of its length, in an inner tuplet or in a staff's own time
 
     @property
     def ticks(self) -> int:
         if self.manner not in ("plain", "tremolo"):
             return 0
-        return (2 * self.value - (self.value >> self.dots)) // (2 if self.manner == "tremolo" else 1)
+        return (2 * self.value - (self.value >> self.dots)) * self.scale // (2 if self.manner == "tremolo" else 1)
 
 
 @dataclass(eq=False)
@@ -35,6 +37,7 @@ class Item:
     options: list[Option]  # cheapest first
     notes: list[tuple[nodes.Note, nodes.Home]] = field(default_factory=list)  # each with its chosen home
     figures: dict[int, float] = field(default_factory=dict)  # the belief in each tuplet number beside it
+    inner: Ratio | None = None  # of a tuplet that stands within another
 
 
 class Placement(NamedTuple):

@@ -62,6 +62,7 @@ class Cell:
     clefs: list[tuple[float, Clef]] = field(default_factory=list)  # from each x on; the first holds at the bar's start
     told_clefs: list[tuple[float, Clef]] = field(default_factory=list)  # by the user, each at its x
     key: Key = field(default_factory=Key)
+    own_time: Time | None = None  # where it is not that of the other staves
     first_reading: Solution = field(default_factory=Solution)
     solution: Solution = field(default_factory=Solution)
     tuplets_about: bool = False  # the staff had tuplets just before
@@ -75,6 +76,7 @@ class Cell:
     marked: list[records.Written] = field(default_factory=list)  # the accidentals before it, the latest first
     events: dict[Item, Event] = field(default_factory=dict)
     written: list[Written] = field(default_factory=list)
+    asides: list[Event] = field(default_factory=list)  # those of an ossia
     directions: list[Direction] = field(default_factory=list)
     correction: Correction | None = None  # of its notes
     amended: list[Event] | None = None  # what that, or a tie from a corrected bar, has made of its events
@@ -82,6 +84,11 @@ class Cell:
     @property
     def final(self) -> list[Event]:
         return list(self.events.values()) if self.amended is None else self.amended
+
+    @property
+    def pace(self) -> Fraction | int:
+        """How long its quarter note is, in those of the other staves."""
+        return self.column.time.length / self.own_time.length if self.own_time else 1
 
     @property
     def homes(self) -> list[Home]:

@@ -76,6 +76,7 @@ def failed_page(page: int, cause: str) -> PageReading:
 def _read(task: PageTask, deadline: float) -> PageReading:
     # The process that only hands tasks out is spared these imports.
     from rastrum.page.recognition import recognise
+    from rastrum.page.title_page import read_title_page
     from rastrum_primitives.scan import prepare
 
     sheet = load_sheet(task.source, task.number)
@@ -103,6 +104,8 @@ def _read(task: PageTask, deadline: float) -> PageReading:
             best.troubles = best.troubles or list(found.troubles)
         if best_rank >= UPRIGHT:
             break
+    if best.tree is None and task.text:
+        best.tree = read_title_page(grey, task.grammar, deadline)
     best.pixels_per_inch = sheet.pixels_per_inch
     return best
 

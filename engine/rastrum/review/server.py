@@ -122,7 +122,7 @@ def _add_files(app: Flask, views: Views, token: str) -> None:
 
     @app.get("/scan/<int:page>")
     def scan(page: int) -> Response:
-        reading = next((own for own in views.joiner.readings if own.page == page and own.tree), None) or abort(404)
+        reading = next((own for own in views.joiner.readings if own.page == page and own.picture), None) or abort(404)
         box = msgspec.json.decode(request.args["box"], type=_Bar) if "box" in request.args else None
         return Response(views.pictures.scan(reading, box), mimetype="image/jpeg")
 

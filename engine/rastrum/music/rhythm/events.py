@@ -9,8 +9,9 @@ from rastrum.language.values import DIRECTIONS
 from rastrum.model.score import Event, Mark, Note
 from rastrum.music import nodes
 from rastrum.music.records import Beamed
+from rastrum.music.rhythm.voices import closes
 from rastrum.music.rules import Rules
-from rastrum.music.solutions import QUARTER, Item, Placement
+from rastrum.music.solutions import QUARTER, Item, Placement, Ratio
 from rastrum.music.systems import Cell, Column, Written
 
 _STEMS = {way: name for name, way in DIRECTIONS.items()}
@@ -42,12 +43,27 @@ def events_of(cell: Cell, placements: list[Placement], written: list[Written], r
             staff=cell.homes[0][1],
             stem=_STEMS.get(p.item.node.way) if p.option.value < 4 * QUARTER else None,
             tuplet=_ALTERNATING if p.option.manner == "tremolo" else p.ratio,
+            inner_tuplet=p.item.inner,
             grace=grace,
             slashed=grace and bool(rules.is_slashed(p.item.node)),
             whole_bar=whole_bar,
         )
     _beam(events, rules)
+    _number_tuplets(placements, events, rules)
     return events
+
+
+def _number_tuplets(placements: list[Placement], events: dict[Item, Event], rules: Rules) -> None:
+    """A tuplet shows its number where the print has one."""
+    groups: dict[tuple[int, Ratio], list[Placement]] = defaultdict(list)
+    for p in placements:
+        if p.ratio and p.duration:
+            (group := groups[p.voice, p.ratio]).append(p)
+            ticks = [own.option.ticks for own in group]
+            if closes(sum(ticks), p.ratio, min(ticks[-2:])):
+                numbers = (own for member in groups.pop((p.voice, p.ratio)) for own in member.item.figures.items())
+                if any(rules.shows_number(number, belief, p.ratio[0]) for number, belief in numbers):
+                    events[group[0].item].marks.append(Mark("tuplet", None, (("type", "start"),)))
 
 
 def _with_graces_placed(placements: list[Placement], rules: Rules) -> list[Placement]:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from fractions import Fraction
 
+from rastrum.language.alternatives import best
 from rastrum.music import nodes
 from rastrum.music.records import Reading
 from rastrum.music.rules import Rules
@@ -22,10 +24,16 @@ def gather_items(column: Column, rules: Rules) -> None:
         column.cells[rest.staff].items.append(items[rest.id])
     faintest = rules.search_limits.faintest_number
     for tuplet in (tuplet for tuplet in column.node.tuplets if tuplet.event in items):
-        figures = items[tuplet.event].figures
-        figures |= {number: belief for number, belief in tuplet.numbers if belief > figures.get(number, faintest)}
+        item = items[tuplet.event]
+        if tuplet.inner:
+            item.inner = next(((own.actual, own.normal) for own in rules.ratios(best(tuplet.numbers))), None)
+        else:
+            item.figures |= {n: belief for n, belief in tuplet.numbers if belief > item.figures.get(n, faintest)}
     for cell in column.cells:
         cell.items.sort(key=lambda item: (item.node.x, item.node.y))
+        for item in (item for item in cell.items if item.inner or cell.own_time):
+            scale = cell.pace / Fraction(*item.inner or (1, 1))
+            item.options = [option._replace(scale=scale) for option in item.options]
 
 
 def _gather_chords(column: Column, rules: Rules) -> dict[int, Item]:
@@ -51,8 +59,8 @@ def _options(readings: nodes.Alternatives[Reading], rules: Rules) -> list[Option
     weights: dict[tuple[str, int, int], float] = defaultdict(float)
     for reading, weight in readings:
         weights[reading.manner, max(round(reading.value * 32), 1) * (QUARTER // 32), reading.dots] += weight
-    best, limits = max(weights.values(), default=0), rules.search_limits
-    options = [Option(-math.log(w / best), *key) for key, w in weights.items() if w > best * limits.faintest_reading]
+    most, limits = max(weights.values(), default=0), rules.search_limits
+    options = [Option(-math.log(w / most), *key) for key, w in weights.items() if w > most * limits.faintest_reading]
     return sorted(options)[: limits.readings] or [Option(0, "absent", QUARTER)]
 
 

@@ -6,7 +6,8 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from operator import itemgetter
 
 from rastrum.model.score import Time
 from rastrum.music import nodes
@@ -14,7 +15,7 @@ from rastrum.music.paths import IMPOSSIBLE, cheapest_path
 from rastrum.music.rhythm.voices import Search, Setting
 from rastrum.music.rules import Rules
 from rastrum.music.solutions import QUARTER
-from rastrum.music.systems import Cell, Column
+from rastrum.music.systems import Cell, Column, Home
 
 
 def assign_times(columns: Sequence[Column], rules: Rules, hinted: Mapping[Column, Time]) -> None:
@@ -100,8 +101,7 @@ def _printed(column: Column, before: Column | None, rules: Rules) -> dict[Time, 
     """The belief in each time, averaged over the staves, and counting a courtesy sign on the system before."""
     found: dict[Time, float] = defaultdict(float)
     limits = rules.time_signs
-    first = min((c.x for c in column.node.chords if rules.ends_time(c)), default=math.inf) + limits.after_first_chord
-    rows = [[[time for signs in cell.signs for time in signs.times if time.x < first] for cell in column.cells]]
+    rows = [[times for cell, times in _signs_of(column, rules).items() if not cell.own_time]]
     if before and before.system is not column.system:
         rows.append([[time for signs in staff for time in signs.times] for staff in before.system.courtesy])
     for row in rows:
@@ -109,6 +109,35 @@ def _printed(column: Column, before: Column | None, rules: Rules) -> dict[Time, 
             for time, belief in _readings(max(times, key=lambda time: time.belief), limits.faintest):
                 found[time] += belief / len(row)
     return {time: min(belief, 1) for time, belief in found.items()} if sum(found.values()) > limits.least_seen else {}
+
+
+def _signs_of(column: Column, rules: Rules) -> dict[Cell, list[nodes.Time]]:
+    found = {cell: [time for signs in cell.signs for time in signs.times] for cell in column.cells}
+    if not any(found.values()):
+        return found
+    first = min((c.x for c in column.node.chords if rules.ends_time(c)), default=math.inf)
+    latest = first + rules.time_signs.after_first_chord
+    return {cell: [time for time in times if time.x < latest] for cell, times in found.items()}
+
+
+def assign_own_times(columns: Sequence[Column], rules: Rules) -> bool:
+    """Give a staff the time that it prints against the others, if its bars bear it out. Whether any has one."""
+    runs: list[tuple[Time, float, list[Cell]]] = []
+    current: dict[Home, list[Cell]] = defaultdict(list)
+    for column in columns:
+        for cell, signs in _signs_of(column, rules).items():
+            for time, belief in sorted((own for sign in signs for own in _readings(sign, 0)), key=itemgetter(1))[-1:]:
+                current[cell.homes[0]] = []
+                runs += [(time, belief, current[cell.homes[0]])] * (time != column.time and len(column.cells) > 1)
+            current[cell.homes[0]].append(cell)
+    for time, belief, row in runs:
+        common = row[0].column.time
+        cells = list(takewhile(lambda cell: cell.column.time == common, row))  # noqa: B023 (called at once)
+        lengths = Counter(Fraction(cell.first_reading.length, QUARTER) / cell.pace for cell in cells)
+        if rules.keeps_own_time(belief, lengths[time.length], lengths[common.length], bool(time.symbol)):
+            for cell in cells:
+                cell.own_time = time
+    return any(cell.own_time for _, _, row in runs for cell in row)
 
 
 def _readings(sign: nodes.Time, faintest: float) -> Iterator[tuple[Time, float]]:

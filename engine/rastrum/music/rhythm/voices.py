@@ -147,7 +147,7 @@ class Search:
         cost, duration, written = 0.0, option.ticks, 0
         if ratio:
             duration, written = duration * ratio[1] // ratio[0], voice.written + duration
-            if _closes(written, ratio, min(option.ticks, voice.ticks) if voice.written else option.ticks):
+            if closes(written, ratio, min(option.ticks, voice.ticks) if voice.written else option.ticks):
                 off_the_beat = (onset + duration) % min(written * ratio[1] // ratio[0], QUARTER // 2)
                 cost += price.tuplet_off_the_beat * bool(off_the_beat)
                 cost += price.tuplet_of_one * (not voice.written and not voice.had_tuplet)
@@ -272,7 +272,7 @@ def _merged(one: _State, other: _State) -> _State:
     return _State(*best[:-1], margin) if margin < best.margin else best
 
 
-def _closes(written: int, ratio: Ratio, shortest: int) -> bool:
+def closes(written: int, ratio: Ratio, shortest: int) -> bool:
     """Whether the notes so far make `actual` notes of some plain value. Any note makes two or four shorter ones."""
     if ratio[0].bit_count() == 1 and written < ratio[0] * shortest:
         return False
