@@ -1,7 +1,9 @@
-"""A place for numba's compiled code, wherever the package is installed."""
+"""A place for numba's compiled code, wherever the package is installed, and a quick start for numba."""
 
+import importlib
 import os
 import stat
+import sys
 import tempfile
 from pathlib import Path
 
@@ -20,6 +22,17 @@ def find_cache() -> None:
     private = stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o077
     # The cache holds code that will be run, so a folder that someone else could fill is not used.
     os.environ["NUMBA_CACHE_DIR"] = str(folder) if private else tempfile.mkdtemp(prefix="rastrum-numba-")
+
+
+def start_without_blas() -> None:
+    """Numba would import SciPy's linear algebra, which none of our loops needs. For a process that runs no others."""
+    blas = "scipy.linalg.cython_blas"
+    if blas not in sys.modules:
+        sys.modules[blas] = None  # type: ignore[assignment]
+        try:
+            importlib.import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[blas]
 
 
 def _writable(folder: Path) -> bool:

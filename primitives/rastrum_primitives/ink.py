@@ -6,8 +6,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 from PIL import Image
-from scipy import ndimage
-from skimage.util import view_as_blocks
+
+from rastrum_primitives.grids import Box, blobs_as_mask, dilated, eroded
 
 Grey = NDArray[np.uint8]
 
@@ -31,10 +31,10 @@ def flatten(grey: Grey) -> Grey | None:
         shades = 255 - shades
         light = 255 - dark
     # Closing bridges the blocks that lie wholly in ink, and leaves the edge of a shadow where it is.
-    paper = ndimage.grey_closing(light, size=5, mode="nearest")
+    paper = eroded(dilated(light, 2), 2)
     gain = (255 / np.maximum(paper, max(DEEPEST_SHADOW * paper.max(), 1))).astype(np.float32)
     darkness = _relight(sample, shades, gain, BLOCK_SAMPLES, np.arange(256, dtype=np.uint8))
-    inner = busy & (ndimage.minimum_filter(paper, 3) > DEEPEST_SHADOW * paper.max())  # a black border is not ink
+    inner = busy & (eroded(paper) > DEEPEST_SHADOW * paper.max())  # a black border is not ink
     written = np.kron(inner if inner.any() else busy, np.ones((BLOCK_SAMPLES, BLOCK_SAMPLES), bool))[
         : len(sample), : sample.shape[1]
     ]
@@ -58,13 +58,15 @@ def clear_borders(ink: Grey, unit: int) -> NDArray[np.bool_]:
     """Erase black borders in place. Returns which squares of `unit` pixels still hold ink."""
     cells = np.asarray(Image.fromarray(ink).reduce(unit))
     solid = np.pad(cells > 200, 1, mode="edge")
-    labels, _ = ndimage.label(ndimage.binary_opening(solid, np.ones((2, 2), bool)))
-    border = np.zeros_like(solid)
-    for label, (rows, columns) in enumerate(ndimage.find_objects(labels), 1):
-        outer = not rows.start or not columns.start or rows.stop == len(solid) or columns.stop == solid.shape[1]
-        if outer and max(rows.stop - rows.start, columns.stop - columns.start) >= BORDER_LENGTH:
-            border |= labels == label
-    border = ndimage.binary_dilation(border, np.ones((3, 3), bool))[1:-1, 1:-1]
+    squares = np.pad(solid[:-1, :-1] & solid[1:, :-1] & solid[:-1, 1:] & solid[1:, 1:], 1)
+    thick = squares[:-1, :-1] | squares[1:, :-1] | squares[:-1, 1:] | squares[1:, 1:]
+
+    def is_border(box: Box) -> bool:
+        left, top, right, bottom = box
+        outer = not top or not left or bottom == len(solid) or right == solid.shape[1]
+        return outer and max(bottom - top, right - left) >= BORDER_LENGTH
+
+    border = dilated(blobs_as_mask(thick, is_border))[1:-1, 1:-1]
     for row in np.flatnonzero(border.any(axis=1)):
         ink[row * unit : (row + 1) * unit, np.repeat(border[row], unit)[: ink.shape[1]]] = 0
     return np.asarray((cells > 10) & ~border)
@@ -81,10 +83,10 @@ def _block_levels(sample: Grey) -> NDArray[np.float32]:
     """The dark, middle and light level of each block."""
     side = BLOCK_SAMPLES
     padded = np.pad(sample, [(0, -length % side) for length in sample.shape], mode="symmetric")
-    blocks = view_as_blocks(padded, (side, side))
-    blocks = blocks.reshape(*blocks.shape[:2], -1)
+    blocks = padded.reshape(len(padded) // side, side, -1, side).swapaxes(1, 2)
+    levels = np.sort(blocks.reshape(*blocks.shape[:2], -1), kind="stable")
     ranks = [round(share * side * side) for share in (0.06, 0.5, 0.94)]
-    return np.moveaxis(np.sort(blocks, kind="stable")[..., ranks], 2, 0).astype(np.float32)
+    return np.moveaxis(levels[..., ranks], 2, 0).astype(np.float32)
 
 
 def _stretch(counts: NDArray[np.intp]) -> Grey | None:

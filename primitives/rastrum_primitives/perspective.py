@@ -8,7 +8,6 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
-from skimage.transform import matrix_transform
 
 from rastrum_primitives.scale import probe_runs
 from rastrum_primitives.skew import MAX_POINTS, find_skew, sharpness
@@ -53,7 +52,8 @@ def shift(x: float, y: float) -> Floats:
 
 
 def project(matrix: NDArray[np.floating], points: Floats) -> Floats:
-    return np.asarray(matrix_transform(points, matrix))
+    mapped = points @ matrix[:, :2].T + matrix[:, 2]
+    return np.asarray(mapped[:, :2] / mapped[:, 2:])
 
 
 def _fan(points: Floats, unit: float) -> tuple[float, float, bool]:

@@ -143,4 +143,4 @@ def _lay_out(ink: NDArray[np.uint8], leaves: list[tuple[int, int, _Frame]]) -> N
     for left, right, frame in leaves:
         to_leaf = (shift(-left, 0) @ frame.to_pixels)[:2] / [FINE, FINE, 1]
         images.append(resample(np.ascontiguousarray(ink[:, left:right]), to_leaf, width * FINE, frame.height * FINE))
-    return np.vstack(images)
+    return np.vstack(images) if len(images) > 1 else images[0]

@@ -21,6 +21,7 @@ Rows = list[tuple[float, float, float]]
 
 _MOST_LINES = 4096  # followed at once; a page of noise has more, and loses the rest
 _SAMPLE = 4  # columns between the points that are kept
+_STRETCH = 64  # pixels of a column that are passed over together
 _NOISE = 0.3  # the variance of a run's centre, in square pixels
 _Y, _SLOPE, _PYY, _PYS, _PSS, _THICK, _SEEN, _LAST, _LAST_Y, _INKED, _ID, _MISSED = range(12)
 _AGE, _FIELDS = 12, 13  # the age is what _SEEN was before this column
@@ -48,14 +49,20 @@ class Line:
 @numba.njit(cache=True)
 def _runs(column: NDArray[Any], mask: int, out: Floats) -> int:
     count, start = 0, -1
-    for y in range(len(column) + 1):
-        if y < len(column) and column[y] & mask:
-            if start < 0:
-                start = y
-        elif start >= 0:
-            out[count, 0], out[count, 1] = start, y
-            count, start = count + 1, -1
-    return count
+    for first in range(0, len(column), _STRETCH):
+        stretch, bits = column[first : first + _STRETCH], column.dtype.type(0)
+        for n in range(len(stretch)):  # most stretches are empty, and this loop is vectorised
+            bits |= stretch[n]
+        for n in range(len(stretch) if bits & mask or start >= 0 else 0):
+            if stretch[n] & mask:
+                if start < 0:
+                    start = first + n
+            elif start >= 0:
+                out[count, 0], out[count, 1] = start, first + n
+                count, start = count + 1, -1
+    if start >= 0:
+        out[count, 0], out[count, 1] = start, len(column)
+    return count + (start >= 0)
 
 
 @numba.njit(cache=True)
@@ -175,13 +182,23 @@ def _start(image: NDArray[Any], mask: int, x: int, y: int, overlap: float) -> fl
 
 
 @numba.njit(cache=True)
-def _follow(image: NDArray[Any], mask: int, search: Search) -> tuple[Rows, Rows]:
-    lines, count, born = np.zeros((_MOST_LINES, _FIELDS)), 0, 0
-    buffer, chosen = np.zeros((image.shape[1] // 2 + 1, 2)), np.zeros(_MOST_LINES, np.int64)
+def _table(rows: Rows) -> Floats:
+    table = np.empty((len(rows), 3))
+    for n in range(len(rows)):
+        table[n, 0], table[n, 1], table[n, 2] = rows[n]
+    return table
+
+
+@numba.njit(cache=True)
+def _follow(image: NDArray[Any], mask: int, search: Search) -> tuple[Floats, Floats]:
+    lines, count, born = np.empty((_MOST_LINES, _FIELDS)), 0, 0
+    buffer, chosen = np.zeros((image.shape[1] // 2 + 1, 2)), np.empty(_MOST_LINES, np.int64)
     points = [(0.0, 0.0, 0.0) for _ in range(0)]  # line, along, across
     ended = [(0.0, 0.0, 0.0) for _ in range(0)]  # line, thickness, columns seen
     for x in range(len(image) + 1):
         runs = buffer[: _runs(image[x], mask, buffer) if x < len(image) else 0]
+        if not count and not len(runs):
+            continue
         sharers, used = np.zeros(len(runs), np.int64), np.zeros(len(runs), np.bool_)
         _predict(lines[:count], runs, search.bend, chosen, sharers)
         _update(lines[:count], runs, x, chosen, sharers, used, search)
@@ -193,21 +210,16 @@ def _follow(image: NDArray[Any], mask: int, search: Search) -> tuple[Rows, Rows]
                 y = lines[count, _Y]
                 points.append((float(born), _start(image, mask, x, int(y), search.overlap), y))
                 count, born = count + 1, born + 1
-    return points, ended
+    return _table(points), _table(ended)
 
 
 def find_lines(columns: NDArray[Any], search: Search, mask: int = 1) -> list[Line]:
     """Follow the lines that run down an array's first axis: give an image for vertical ones, else its transpose."""
     points, ended = _follow(np.ascontiguousarray(columns), mask, Search(*map(float, search)))
-    if not ended:
-        return []
-    table = np.array(points)
-    table = table[np.argsort(table[:, 0], kind="stable")]
-    starts = np.searchsorted(table[:, 0], np.arange(len(ended) + 1)).tolist()
-    lines = []
-    for number, thickness, seen in sorted(ended):
-        if seen >= 0.4 * search.shortest and thickness >= search.thinnest:
-            _, along, across = table[starts[int(number)] : starts[int(number) + 1]].T
-            if along[-1] - along[0] >= search.shortest:
-                lines.append(Line(along, across, thickness))
-    return lines
+    numbers, along, across = points[np.argsort(points[:, 0], kind="stable")].T
+    starts = np.searchsorted(numbers, np.arange(len(ended) + 1))
+    _, thickness, seen = ended[np.argsort(ended[:, 0])].T
+    long = along[starts[1:] - 1] - along[starts[:-1]] >= search.shortest
+    kept = np.flatnonzero(long & (seen >= 0.4 * search.shortest) & (thickness >= search.thinnest))
+    rows = zip(starts[kept].tolist(), starts[kept + 1].tolist(), thickness[kept].tolist(), strict=True)
+    return [Line(along[first:end], across[first:end], own) for first, end, own in rows]

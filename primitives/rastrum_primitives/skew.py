@@ -22,15 +22,30 @@ def find_skew(points: NDArray[np.float64], unit: float) -> float:
     best, reach = 0.0, MAX_SKEW
     for steps, cell in ((60, unit / 3), (12, unit / 6)):
         angles = best + np.array(sorted(np.linspace(-reach, reach, 2 * steps + 1), key=abs))  # a tie turns least
-        best = float(max(angles, key=lambda angle: sharpness((y - x * math.tan(angle)) / cell)))
+        best = float(angles[_energies(x / cell, y / cell, np.tan(angles)).argmax()])
         reach *= 1.5 / steps
     return best
 
 
 def sharpness(offsets: NDArray[np.float64]) -> float:
-    """The energy of one angle's row of the accumulator. Its cells overlap, so that their edges favour no angle."""
-    votes = np.convolve(np.bincount(((offsets - offsets.min()) * 4).astype(np.intp)), [1, 2, 3, 2, 1])
-    return float(votes @ votes)
+    return float(_energies(offsets, offsets, np.zeros(1))[0])
+
+
+@njit(cache=True)
+def _energies(x: NDArray[np.float64], y: NDArray[np.float64], slopes: NDArray[np.float64]) -> NDArray[np.float64]:
+    """That of each slope's row of the accumulator. Its cells overlap, so that their edges favour no angle."""
+    energies, offsets = np.zeros(len(slopes)), np.zeros(len(x))
+    for row in range(len(slopes)):
+        lowest, highest = np.inf, -np.inf
+        for n in range(len(x)):
+            offsets[n] = y[n] - x[n] * slopes[row]
+            lowest, highest = min(lowest, offsets[n]), max(highest, offsets[n])
+        votes = np.zeros(int((highest - lowest) * 4) + 9)
+        for n in range(len(x)):
+            votes[int((offsets[n] - lowest) * 4) + 4] += 1
+        for n in range(len(votes) - 4):
+            energies[row] += (votes[n] + 2 * votes[n + 1] + 3 * votes[n + 2] + 2 * votes[n + 3] + votes[n + 4]) ** 2
+    return energies
 
 
 def resample(ink: NDArray[np.uint8], to_source: NDArray[np.float64], width: int, height: int) -> NDArray[np.uint8]:
@@ -62,19 +77,25 @@ def _along_rows(
 ) -> NDArray[np.uint8]:
     taps = weights.shape[1]
     result = np.zeros((len(source), width), np.uint8)
-    row = np.zeros(source.shape[1] + 2 * taps, np.uint8)
+    row = np.zeros((source.shape[1] + 2 * taps) // 8 * 8 + 24, np.uint8)
+    words = row.view(np.uint64)
     for y in range(len(source)):
         for x in range(source.shape[1]):
             row[np.uint64(x + taps)] = source[y, x]
-        origin = start + per_y * (y + 0.5) + per_x / 2 + 0.5 + taps // 2
-        for x in range(width):
+        origin, x = start + per_y * (y + 0.5) + per_x / 2 + 0.5 + taps // 2, 0
+        while x < width:
             place = int((origin + per_x * x) * PHASES)
-            first, phase = place // PHASES, np.uint64(place % PHASES)
-            if 0 <= first <= len(row) - taps:
-                total = ONE // 2
-                for tap in range(taps):
-                    total += weights[phase, tap] * row[np.uint64(first + tap)]  # unsigned: no test for wrapping
-                result[y, x] = min(max(total // ONE, 0), 255)
+            first, phase, step = place // PHASES, np.uint64(place % PHASES), 1
+            if 0 <= first <= source.shape[1] + taps:
+                word = np.uint64(first // 8)
+                if taps <= 8 and per_x > 0 and not words[word] | words[word + 1] | words[word + 2]:
+                    step += int(8 / per_x)  # most of a page is paper
+                else:
+                    total = ONE // 2
+                    for tap in range(taps):
+                        total += weights[phase, tap] * row[np.uint64(first + tap)]  # unsigned: no test for wrapping
+                    result[y, x] = min(max(total // ONE, 0), 255)
+            x += step
     return result
 
 

@@ -33,7 +33,9 @@ class Template:
         """The best correlation within reach of each place, and where it is."""
         picture = self.cells - self.cells.mean()
         fits, corners = np.zeros(len(places), np.float32), places + self.corner
-        _correlate(ink, corners, picture / (np.linalg.norm(picture) + np.float32(1e-6)), reach, fits)
+        picture /= np.linalg.norm(picture) + np.float32(1e-6)
+        _correlate(ink, corners, picture, reach, 2, fits)
+        _correlate(ink, corners, picture, 1, 1, fits)
         return fits, corners - self.corner
 
 
@@ -57,15 +59,15 @@ def _add_up(ink: Image, corners: Numbers, cells: Cells) -> None:
 
 
 @numba.njit(cache=True, fastmath=True)
-def _correlate(ink: Image, corners: Numbers, picture: Cells, reach: int, fits: Cells) -> None:
+def _correlate(ink: Image, corners: Numbers, picture: Cells, reach: int, step: int, fits: Cells) -> None:
     """Each corner is moved to where the picture fits best."""
-    height, width = picture.shape
+    (height, width), shifts = picture.shape, 2 * reach // step + 1
     window = np.zeros((2 * (height + reach), 2 * (width + reach)), np.float32)
     for n in range(len(corners)):
         left, top = corners[n, 0] - reach, corners[n, 1] - reach
         _window(ink, left, top, window)
-        for shift in range((2 * reach + 1) ** 2):
-            down, across = divmod(shift, 2 * reach + 1)
+        for shift in range(shifts**2):
+            down, across = shift // shifts * step, shift % shifts * step
             total, squares, product = np.float32(0), np.float32(0), np.float32(0)
             for y in range(height):
                 for x in range(width):

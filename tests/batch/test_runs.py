@@ -44,7 +44,7 @@ def stage(tmp_path, monkeypatch):
 
 @pytest.fixture
 def inline(monkeypatch):
-    monkeypatch.setattr(pool, "open_pool", lambda jobs, scheduler: InlinePool())
+    monkeypatch.setattr(pool, "open_pool", lambda *_: InlinePool())
 
 
 def rastrum(*arguments, out="out"):

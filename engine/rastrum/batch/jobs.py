@@ -17,11 +17,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from rastrum.support.collector import without_collecting
 from rastrum.support.errors import RastrumError
 
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
+# glibc would hand each picture's memory back to the system, and fault the next one in page by page.
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 _shared: dict[bytes, Any] = {}
 
 
@@ -77,8 +80,21 @@ def _unpack_shared(pickled: bytes) -> Any:
     return _shared[pickled]
 
 
-def serve(*modules: str) -> None:
-    """Answer the jobs that come on standard input until it closes. The modules are imported before the first."""
+def _get_ready(grammar: str) -> None:
+    """Load what reading a page needs, while the parent still checks its options."""
+    from rastrum_primitives.compiled import start_without_blas
+
+    start_without_blas()
+    from rastrum.grammar import load_grammar
+    from rastrum.grammar.folders import built_in_names
+
+    importlib.import_module("rastrum.page.recognition")
+    if grammar in built_in_names():
+        load_grammar(grammar)
+
+
+def serve(grammar: str | None = None) -> None:
+    """Answer the jobs that come on standard input until it closes. With a grammar, it first gets ready for pages."""
     questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)  # on Windows, loading numpy hangs while a thread waits on standard input
@@ -86,8 +102,10 @@ def serve(*modules: str) -> None:
     gc.set_threshold(100_000, 2, 2)  # a parse makes millions of small objects, and hardly any cycles among them
     jobs: queue.SimpleQueue[tuple[bytes, float]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(questions, jobs), daemon=True).start()
-    for module in modules:
-        importlib.import_module(module)
+    if grammar is not None:
+        with without_collecting():
+            _get_ready(grammar)
+            gc.freeze()
     loaded = 0
     while True:
         if loaded < (loaded := len(sys.modules)):

@@ -17,7 +17,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, Protocol
 
-from rastrum.batch.jobs import ONE_THREAD, Failure
+from rastrum.batch.jobs import KEEP_MEMORY, ONE_THREAD, Failure
 
 
 class Pool(Protocol):
@@ -42,14 +42,14 @@ def cores() -> int:
 class _Worker:
     """A fresh interpreter rather than a fork: it inherits no threads, and does not import the caller's script."""
 
-    def __init__(self, *modules: str) -> None:
+    def __init__(self, grammar: str | None) -> None:
         self.log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `end`)
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from rastrum.batch.jobs import serve; serve(*{modules!r})"],
+            [sys.executable, "-P", "-c", f"from rastrum.batch.jobs import serve; serve({grammar!a})"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=None if os.environ.get("RASTRUM_DEBUG") else self.log,
-            env={**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env={**KEEP_MEMORY, **os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             start_new_session=True,  # Ctrl-C is for the parent alone
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same, on Windows
         )
@@ -76,16 +76,16 @@ class _Worker:
 class Crew:
     """Runs each caller's job on an idle worker, or on a new one."""
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
+    def __init__(self, grammar: str | None = None) -> None:
+        self._lock, self._grammar = threading.Lock(), grammar
         self._idle: list[_Worker] = []
         self._busy: set[_Worker] = set()
         self._dismissed = False
 
-    def hire(self, *modules: str) -> None:
-        """A worker that loads these while it waits."""
+    def hire(self) -> None:
+        """A worker that gets ready while it waits."""
         with self._lock, suppress(OSError):  # the first job tries again, and tells the cause
-            self._idle.append(_Worker(*modules))
+            self._idle.append(_Worker(self._grammar))
 
     def run(self, job: bytes, limit: float) -> Any:
         """A job whose worker dies is tried once more, because the cause may have been another job's memory."""
@@ -94,7 +94,7 @@ class Crew:
                 if self._dismissed:
                     return Failure("the run was stopped")
                 try:
-                    worker = self._idle.pop() if self._idle else _Worker()
+                    worker = self._idle.pop() if self._idle else _Worker(self._grammar)
                 except OSError as error:
                     return Failure(f"no worker process can be started ({error.strerror})")
                 self._busy.add(worker)
@@ -126,12 +126,12 @@ class Crew:
 class LocalPool:
     shares_disk = True
 
-    def __init__(self, jobs: int | None, *modules: str) -> None:
-        """With modules, the first worker starts at once, and loads them while the caller prepares its jobs."""
+    def __init__(self, jobs: int | None, grammar: str | None = None) -> None:
+        """With the name of a grammar, the first worker starts at once, while the caller prepares its jobs."""
         self._width = jobs or cores()
-        self._crew, self._threads = Crew(), ThreadPoolExecutor(self._width)
-        if modules:
-            self._crew.hire(*modules)
+        self._crew, self._threads = Crew(grammar), ThreadPoolExecutor(self._width)
+        if grammar is not None:
+            self._crew.hire()
 
     def width(self) -> int:
         return self._width
@@ -148,9 +148,9 @@ class LocalPool:
         self._crew.dismiss()  # a worker that answered in the meantime
 
 
-def open_pool(jobs: int | None, scheduler: str | None) -> Pool:
+def open_pool(jobs: int | None, scheduler: str | None, grammar: str = "") -> Pool:
     if scheduler is None:
-        return LocalPool(jobs, "rastrum.page.recognition")
+        return LocalPool(jobs, grammar)
     from rastrum.batch.cluster import ClusterPool
 
     return ClusterPool(scheduler, jobs)

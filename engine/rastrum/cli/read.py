@@ -48,7 +48,7 @@ def read(
         os.environ.update(ONE_THREAD)  # before numpy starts its threads
         check_limits(jobs, time_limit, doubt)
         # A worker of this machine gets ready meanwhile. A cluster is not called on before the options are checked.
-        pool = None if scheduler else stack.enter_context(closing(open_pool(jobs, None)))
+        pool = None if scheduler else stack.enter_context(closing(open_pool(jobs, None, "" if without else grammar)))
         from rastrum.batch.dispatch import Reader
         from rastrum.batch.finish import Wishes
         from rastrum.batch.inputs import as_input, find_books, parse_pages

@@ -5,11 +5,11 @@ from __future__ import annotations
 import hashlib
 import re
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-from rastrum.grammar import format_1
+from rastrum.grammar import format_1, stored
 from rastrum.grammar.doubts import load_weights
 from rastrum.grammar.folders import Folder, built_in, built_in_names, find_folder
 from rastrum.grammar.glyph_names import check_glyphs
@@ -18,7 +18,7 @@ from rastrum.grammar.musicxml_names import check_musicxml_names
 from rastrum.grammar.tables import Tables, load_table
 from rastrum.language import kept
 from rastrum.language.compiler import compile_program
-from rastrum.language.definitions import collect
+from rastrum.language.definitions import Definitions, collect
 from rastrum.language.faults import Faults, Place, nearest
 from rastrum.language.rules import Known
 from rastrum.language.values import Node
@@ -32,6 +32,7 @@ SUBJECTS = {name: f"Checked{name.title()}" for name in ("bar", "note", "heading"
 SUBJECTS |= {"ink": ""}
 SECOND_LOOK = "second_look"  # the rule that reads an unsure place again
 TITLE_PAGE = "title_page"  # and that which reads a page with no music
+_STORED = ("settings", "signs", "places", "program", "weights", "warnings")
 
 
 class Grammar:
@@ -46,7 +47,27 @@ class Grammar:
         for name in set(without) - set(self.program.rules):
             suggestion = nearest(name, self.program.rules, "see 'rastrum grammar show'")
             raise GrammarError(f"{root.name}: there is no rule '{name}' to leave out; {suggestion}")
-        self.matchers = Matchers(self.program, without)
+
+    @classmethod
+    def _restored(cls, root: Folder, without: tuple[str, ...]) -> Grammar | None:
+        if (state := stored.load(root.name)) is None or not set(without) <= set(state["program"].rules):
+            return None
+        grammar = cls.__new__(cls)
+        vars(grammar).update(state, root=root, without=without, folders=[*map(built_in, state["folders"])])
+        return grammar
+
+    def _store(self) -> None:
+        state = {name: getattr(self, name) for name in _STORED}
+        stored.save(self.root.name, state | {"folders": [folder.name for folder in self.folders]})
+
+    @cached_property
+    def definitions(self) -> Definitions:
+        """Compiling leaves them here. They are not stored, as reading has no need of them."""
+        return Grammar(self.root).definitions
+
+    @cached_property
+    def matchers(self) -> Matchers:
+        return Matchers(self.program, self.without)
 
     @without_collecting()
     def _compile(self, frozen: bool) -> Faults:
@@ -94,28 +115,25 @@ class Grammar:
 
     def _known(self, tables: Tables) -> Known:
         entries = {name: Node("Sign", {"name": name, **entry}) for name, entry in self.signs.items()}
-
-        def sign(name: str) -> Node:
-            if name not in entries:
-                raise ValueError(f"there is no sign '{name}'")
-            return entries[name]
-
         keys = {key for entry in self.signs.values() for key, value in entry.items() if isinstance(value, int | float)}
         return Known(
             strokes=self.settings["strokes"],
             signs={*self.signs, *(entry["kind"] for entry in self.signs.values())},
             subjects=SUBJECTS,
             measures=MEASURES | {"symbol": (*MEASURES["symbol"], *tables.traits, *keys)},
-            functions={"sign": sign},
+            functions={"sign": partial(_sign, entries)},
             entries=(SECOND_LOOK, TITLE_PAGE),
         )
 
     def matchers_without(self, rules: Sequence[str]) -> Matchers:
         return Matchers(self.program, {*self.without, *rules})
 
+    @property
+    def is_built_in(self) -> bool:
+        return self.root.name in built_in_names() and self.root is built_in(self.root.name)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        by_name = self.root.name in built_in_names() and self.root is built_in(self.root.name)
-        return _compiled, (self.root.name if by_name else self.root, self.without)
+        return _compiled, (self.root.name if self.is_built_in else self.root, self.without)
 
     @cached_property
     def digest(self) -> str:
@@ -140,13 +158,22 @@ class Grammar:
         return {path: table for path, table in tables.items() if table is not None}
 
 
+def _sign(entries: dict[str, Node], name: str) -> Node:
+    if name not in entries:
+        raise ValueError(f"there is no sign '{name}'")
+    return entries[name]
+
+
 @lru_cache(maxsize=4)
 def _compiled(root: Folder | str, without: tuple[str, ...]) -> Grammar:
     if not isinstance(root, str):
         return Grammar(root, without)
+    if grammar := Grammar._restored(built_in(root), without):
+        return grammar
     kept.forget_fresh()  # nothing of a user's grammar is stored
     grammar = Grammar(built_in(root), without)
     kept.keep()
+    grammar._store()
     return grammar
 
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from operator import itemgetter
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 Pairs = Sequence[Sequence[Any]]
 _LISTS = {list, tuple, str}
+_WEIGHT = itemgetter(1)
 
 
 def _pooled(options: Pairs) -> dict[Any, float]:
@@ -20,8 +22,8 @@ def _pooled(options: Pairs) -> dict[Any, float]:
 def ranked(options: Pairs) -> list[list[Any]]:
     """Best first, with equal values pooled and the weights scaled to a sum of 1."""
     pooled = _pooled(options)
-    total = sum(pooled.values()) or 1
-    return [[value, weight / total] for value, weight in sorted(pooled.items(), key=lambda p: -p[1]) if weight > 0]
+    total, pairs = sum(pooled.values()) or 1, sorted(pooled.items(), key=_WEIGHT, reverse=True)
+    return [[value, weight / total] for value, weight in pairs if weight > 0]
 
 
 def best(options: Sequence[tuple[Value, float]]) -> Value:
@@ -33,7 +35,7 @@ def best(options: Sequence[tuple[Value, float]]) -> Value:
 
 
 def weight_of(options: Pairs, value: Any) -> float:
-    return sum(weight for option, weight in options if option == value)
+    return sum([weight for option, weight in options if option == value])
 
 
 def likelier_than(options: Pairs, least: float) -> Pairs:

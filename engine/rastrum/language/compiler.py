@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from rastrum.language.analysis import analyse
@@ -25,12 +26,12 @@ def compile_program(definitions: Definitions, known: Known, faults: Faults) -> P
     functions = {**FUNCTIONS, **known.functions}
     contract = declare(definitions.records, definitions.expectations, definitions.units.spellings, faults)
     names = Names(definitions, {name: _arity(f) for name, f in functions.items()}, contract, Scopes(), faults)
-    start = _Compiler(names, known, Rehearsal(functions)).program().start
+    start = _Compiler(names, known, Rehearsal({})).program().start
     entries = [name for name in known.entries if name in definitions.rules]
     roots = [*(("rule", name) for name in (start, *entries)), *(("check", name) for name in definitions.checks)]
     names.scopes.settle({*roots, *(("function", name) for name in contract.expectations)}, faults)
     with warnings.catch_warnings(action="ignore", category=SyntaxWarning):  # `3[0]` fails where it is evaluated
-        program = _Compiler(names, known, Workshop(functions)).program()
+        program = _Compiler(names, known, Workshop(known.functions)).program()
     analyse(program, entries, faults)
     for name, statement in definitions.functions.items():
         if not faults.faults and _is_constant(name, statement, names):
@@ -60,9 +61,9 @@ class _Compiler:
     def program(self) -> Program:
         program, definitions = Program(contract=self.names.contract), self.definitions
         for name, statement in definitions.functions.items():
-            program.functions[name] = self.workshop.work.afresh(self._function(name, statement))
+            program.functions[name] = self.workshop.afresh(self._function(name, statement))
         for name, amount in definitions.measures.items():
-            program.functions[name] = _always(amount.numbers if amount.is_range else amount.numbers[0])
+            program.functions[name] = partial(_same, amount.numbers if amount.is_range else amount.numbers[0])
         program.checks = [self._check(name, statement) for name, statement in definitions.checks.items()]
         for name, statements in definitions.rules.items():
             program.rules[name] = RuleCompiler(name, statements, self.names, self.known, self.workshop).rule()
@@ -137,8 +138,8 @@ class _Compiler:
                 self._object(statement, name, f"a {subject} has no field '{name}'", suggestion)
 
 
-def _always(value: object) -> Callable[[], object]:
-    return lambda: value
+def _same(value: object) -> object:
+    return value
 
 
 def _locals(writer: Writer, scope: dict[str, str]) -> list[str]:

@@ -11,6 +11,7 @@ import math
 import re
 import statistics
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -30,9 +31,11 @@ def _flat(lists: Sequence[Sequence[Any]]) -> list[Any]:
 
 
 def _at(line: Any, along: float) -> float:
-    if not hasattr(type(line), "at"):
-        raise TypeError("a segment is needed here")
-    return float(type(line).at(line, along))
+    try:
+        at = type(line).at
+    except AttributeError:
+        raise TypeError("a segment is needed here") from None
+    return float(at(line, along))
 
 
 def _ruling(lines: Sequence[Any]) -> Node:
@@ -73,6 +76,13 @@ def _likes_of(text: str, others: Sequence[str], least: float) -> list[list[Any]]
 
 def _is_number(text: str) -> bool:
     return str.isascii(text) and str.isdigit(text)
+
+
+@lru_cache(maxsize=256)
+def _field(name: str) -> Callable[[Any], Any]:
+    if not re.fullmatch("[a-z][a-z0-9_]*", name):
+        raise ValueError(f"'{name}' is not the name of a field")
+    return attrgetter(name)
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -117,9 +127,3 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "x_at": _at,
     "inside": _inside,
 }
-
-
-def _field(name: str) -> Callable[[Any], Any]:
-    if not re.fullmatch("[a-z][a-z0-9_]*", name):
-        raise ValueError(f"'{name}' is not the name of a field")
-    return attrgetter(name)

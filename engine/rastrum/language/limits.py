@@ -16,6 +16,7 @@ MAX_FAULTS = 100
 MAX_LENGTH = 100_000  # of a list or a text that is joined, repeated or counted out
 MAX_WORK = 2_000_000  # calls and turns of loops in one expression
 MAX_BITS = 512  # of a whole number
+_SMALL = 1 << 30
 
 
 def checked_length(length: int) -> None:
@@ -33,11 +34,15 @@ def _checked(value: Any) -> Any:
 
 def plus(left: Any, right: Any) -> Any:
     total = left + right
-    return total if type(total) is float else _checked(total)
+    kind = type(total)
+    plain = kind is float or (kind is list and len(total) <= MAX_LENGTH) or (kind is int and abs(total) < _SMALL)
+    return total if plain else _checked(total)
 
 
 def times(left: Any, right: Any) -> Any:
     if type(left) is float or type(right) is float:
+        return left * right
+    if type(left) is int is type(right) and abs(left) < _SMALL > abs(right):
         return left * right
     for items, count in (left, right), (right, left):
         if isinstance(items, list | tuple | str) and isinstance(count, int):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from rastrum.language.faults import Place
@@ -37,6 +38,11 @@ class Terminal:
     role: Role | None  # None claims nothing
     place: Place
     among: Expression | None = None
+
+    @cached_property
+    def key(self) -> str:
+        """What it seeks."""
+        return " ".join((self.source, *self.names))
 
 
 @dataclass(frozen=True)

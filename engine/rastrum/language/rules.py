@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from rastrum.language.expressions import Names, Writer, terms_of
-from rastrum.language.faults import Faults
+from rastrum.language.faults import Faults, Place
 from rastrum.language.program import (
     DEGREE,
     Branch,
@@ -62,6 +62,27 @@ def distinct_parameters(writer: Writer) -> list[str]:
     return names
 
 
+@dataclass(frozen=True)
+class _Terms:
+    """What a condition compares."""
+
+    workshop: Workshop
+    writer: Writer
+    scope: dict[str, str]
+    tree: Tree
+
+    def _written(self) -> tuple[dict[str, str], Place]:
+        statement = self.writer.statement
+        sources = {statement.source(term): self.writer.source(term, self.scope) for term in terms_of(self.tree)}
+        return sources, statement.place(self.tree)
+
+    def __call__(self) -> dict[str, Expression]:
+        return self.workshop.expressions(*self._written())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial, (Workshop.expressions, self.workshop, *self._written())
+
+
 class RuleCompiler:
     def __init__(self, name: str, statements: list[Statement], names: Names, known: Known, workshop: Workshop) -> None:
         self.name, self.statements, self.names, self.known, self.workshop = name, statements, names, known, workshop
@@ -101,10 +122,6 @@ class RuleCompiler:
         source = tree if isinstance(tree, str) else self.writer.source(tree, self.bound)
         return self.workshop.expression(source, self.writer.statement.place(at or tree))
 
-    def _terms(self, writer: Writer, scope: dict[str, str], tree: Tree) -> dict[str, Expression]:
-        place, written = writer.statement.place(tree), writer.statement.source
-        return {written(term): self.workshop.expression(writer.source(term, scope), place) for term in terms_of(tree)}
-
     def _choice(self, tree: Tree) -> Choice:
         before, after, branches = self.bound, dict(self.bound), []
         for branch in tree.children:
@@ -128,7 +145,7 @@ class RuleCompiler:
     def _item(self, tree: Tree) -> Pattern | Effect:
         kind, parts = tree.data, tree.children
         if kind == "condition":
-            terms = partial(self._terms, self.writer, dict(self.bound), parts[0])
+            terms = _Terms(self.workshop, self.writer, dict(self.bound), parts[0])
             return Effect(kind, self._expression(parts[0]), text=self.writer.statement.source(tree), terms=terms)
         if kind in ("at", "prefer"):
             return Effect(kind, self._expression(parts[0]))

@@ -11,6 +11,7 @@ from rastrum.language.limits import checked_length
 
 FAR = 1e6  # the open end of a range
 DIRECTIONS = {"up": 1, "down": -1}
+_DOWN = DIRECTIONS["down"]
 _FRACTIONS = {
     "1/2": "½",
     "1/4": "¼",
@@ -77,17 +78,15 @@ class Zone:
 
 
 def zone_from(point: Any, way: int, zone: Zone) -> Zone:
-    """A zone that is given from a point. For the direction `down` it is turned half round."""
+    """A zone that was just made is moved to a point. For the direction `down` it is turned half round."""
     x, y = point.x, point.y
-    if way == DIRECTIONS["down"]:
-        return Zone(
-            *(x - zone.right, x - zone.left, zone.x_slack),
-            *(y - zone.bottom, y - zone.top, zone.y_slack),
-            *(x - zone.x, y - zone.y),
-        )
-    return Zone(
-        x + zone.left, x + zone.right, zone.x_slack, y + zone.top, y + zone.bottom, zone.y_slack, x + zone.x, y + zone.y
-    )
+    if way == _DOWN:
+        zone.left, zone.right, zone.x = x - zone.right, x - zone.left, x - zone.x
+        zone.top, zone.bottom, zone.y = y - zone.bottom, y - zone.top, y - zone.y
+    else:
+        zone.left, zone.right, zone.x = x + zone.left, x + zone.right, x + zone.x
+        zone.top, zone.bottom, zone.y = y + zone.top, y + zone.bottom, y + zone.y
+    return zone
 
 
 def role_of(value: Any) -> str:

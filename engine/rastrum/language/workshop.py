@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import marshal
+import pickle
 from collections.abc import Callable, Mapping
 from functools import cache
 from types import CodeType
@@ -9,6 +11,7 @@ from typing import Any
 
 from rastrum.language import alternatives, limits, values
 from rastrum.language.faults import Place
+from rastrum.language.functions import FUNCTIONS
 from rastrum.language.program import Expression, Verdict
 
 ALLOWANCE = f"_work.left = {limits.MAX_WORK}"
@@ -16,7 +19,8 @@ ALLOWANCE = f"_work.left = {limits.MAX_WORK}"
 
 class Workshop:
     def __init__(self, functions: Mapping[str, Callable[..., Any]]) -> None:
-        self.work = limits.Work()
+        """`functions` come on top of the language's own."""
+        self.work, self._functions = limits.Work(), functions
         self._namespace: dict[str, Any] = {
             "__builtins__": {},
             "_FAR": values.FAR,
@@ -36,17 +40,28 @@ class Workshop:
             "_work": self.work,
             "_loop": self.work.loop,
             **{f"_view_{name}": view for name, view in alternatives.VIEWS.items()},
-            **{f"b_{name}": function for name, function in functions.items()},
+            **{f"b_{name}": function for name, function in {**FUNCTIONS, **functions}.items()},
         }
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Workshop, (self._functions,)
 
     def define(self, name: str, head: str, body: str, place: Place, constant: bool = False) -> Callable[..., Any]:
         # On the grammar's own file and line, so that a failure at run time can name them.
         module = compile(f"def {name}({head}): {body}", place.file, "exec")
-        exec(_on_line(module, place.line), self._namespace)
+        return self._make(name, _on_line(module, place.line), constant)
+
+    def _make(self, name: str, module: CodeType, constant: bool) -> Callable[..., Any]:
+        exec(module, self._namespace)
         if constant:
             self._namespace[name] = cache(self._namespace[name])
-        function: Callable[..., Any] = self._namespace[name]
-        return function
+        return _with_recipe(self._namespace[name], Workshop._make, self, name, module, constant)
+
+    def afresh(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        return _with_recipe(self.work.afresh(function), Workshop.afresh, self, function)
+
+    def expressions(self, sources: Mapping[str, str], place: Place) -> dict[str, Expression]:
+        return {name: self.expression(source, place) for name, source in sources.items()}
 
     def expression(self, source: str, place: Place) -> Expression:
         works = "_loop(" in source or "f_" in source
@@ -59,6 +74,20 @@ class Rehearsal(Workshop):
 
     def define(self, name: str, head: str, body: str, place: Place, constant: bool = False) -> Callable[..., Any]:
         return lambda *_: None
+
+
+class ProgramPickler(pickle.Pickler):
+    """Pickles what a workshop has made as the call that makes it again."""
+
+    def reducer_override(self, item: object) -> Any:
+        if isinstance(item, CodeType):
+            return marshal.loads, (marshal.dumps(item),)
+        return getattr(item, "recipe", NotImplemented) if callable(item) else NotImplemented
+
+
+def _with_recipe(function: Callable[..., Any], maker: Callable[..., Any], *given: object) -> Callable[..., Any]:
+    vars(function)["recipe"] = maker, given
+    return function
 
 
 def _on_line(code: CodeType, line: int) -> CodeType:

@@ -104,7 +104,7 @@ class Definitions:
     rest_readings: Callable[[Rest, bool], Alternatives[Reading]]
     ratios: Callable[[int], list[records.Ratio]]
     unnumbered_tuplet: int
-    shows_number: Callable[[int, float, int], bool]
+    shows_number: Callable[[float], bool]
     share_step: Callable[[Event, Event], float]
     may_share_step: Callable[[Event, Event], float]
     line_up: Callable[[Event, Event], float]

@@ -141,7 +141,7 @@ def _picture(grey: NDArray[np.uint8], scale: float) -> bytes:
     image = Image.fromarray(_GREYS[255 - np.asarray(image) if ink is None else ink])
     image.putpalette([shade for shade in (255, 170, 90, 0) for _ in "rgb"])
     if max(image.size) < _LARGEST_WEBP:
-        image.save(data, "WEBP", lossless=True, method=1, quality=25)
+        image.save(data, "WEBP", lossless=True, method=1, quality=0)
     else:
         image.save(data, "PNG", bits=2)
     return data.getvalue()

@@ -81,12 +81,15 @@ def wake(search: Search, goals: list[Goal]) -> None:
 
 def _resolved(value: Any, seen: set[int]) -> Any:
     """Put what the goals found in their places."""
-    if isinstance(value, Goal):
-        return _resolved(value.value, seen)
-    if type(value) in _HOLDERS and id(value) not in seen:
-        seen.add(id(value))
-        holder: Any = value if type(value) is list else vars(value)
-        for key, item in enumerate(holder) if holder is value else holder.items():
+    outermost = [value]
+    waiting: list[Any] = [outermost]
+    while waiting:
+        holder = waiting.pop()
+        for key, item in enumerate(holder) if type(holder) is list else holder.items():
             if type(item) in _HOLDERS:
-                holder[key] = _resolved(item, seen)
-    return value
+                while type(item) is Goal:
+                    item = holder[key] = item.value
+                if type(item) in _HOLDERS and id(item) not in seen:
+                    seen.add(id(item))
+                    waiting.append(item if type(item) is list else vars(item))
+    return outermost[0]

@@ -37,11 +37,12 @@ class Segment(Element):
         self.bow = self.at((along[0] + along[-1]) / 2) - (across[0] + across[-1]) / 2
 
     def at(self, along: float) -> float:
-        index = bisect(self.along, along)
-        if index in (0, len(self.along)):
-            return self.across[-1 if index else 0]
-        share = (along - self.along[index - 1]) / (self.along[index] - self.along[index - 1])
-        return self.across[index - 1] + share * (self.across[index] - self.across[index - 1])
+        places, across = self.along, self.across
+        index = bisect(places, along)
+        if not index or index == len(places):
+            return across[-1 if index else 0]
+        start, side = places[index - 1], across[index - 1]
+        return side + (along - start) / (places[index] - start) * (across[index] - side)
 
 
 class Symbol(Element):
@@ -57,10 +58,10 @@ class Symbol(Element):
 class Reading(Element):
     """A symbol as one terminal sees it: with the hypotheses of the kinds asked for, and the vocabulary's entry."""
 
-    def __init__(self, symbol: Symbol, hypotheses: Hypotheses, entry: Mapping[str, Any]) -> None:
+    def __init__(self, symbol: Symbol, hypotheses: Hypotheses, belief: float, entry: Mapping[str, Any]) -> None:
         self.__dict__ = {**entry, **symbol.traits, **vars(symbol)}
         self.symbol, self.hypotheses, self.name = symbol, hypotheses[:3], hypotheses[0][0]
-        self.belief = min(sum(belief for _, belief in hypotheses), 1.0)
+        self.belief = belief if belief < 1 else 1.0
 
 
 class Component(Element):

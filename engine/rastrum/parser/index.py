@@ -18,44 +18,52 @@ _KINDS = {"segment": Segment, "symbol": Symbol, "component": Component, "text": 
 
 
 class Grid:
-    """A row also holds the elements of the next, so that a low zone needs only one, in the order they came in."""
+    """A row also holds the elements of the next, so that a low zone needs only one, in the order they came in.
 
-    def __init__(self, width: float, height: float) -> None:
+    Much of a parse's time goes here, so the arithmetic is written out.
+    """
+
+    def __init__(self, source: str, wanted: set[str], width: float, height: float) -> None:
+        self.source, self.wanted = source, wanted
         self._last_column, self._last_row = int(width / _COLUMN), int(height / _ROW)
         self._rows: dict[int, dict[int, list[Element]]] = {}
-        self._extended = False
-
-    def _columns(self, left: float, right: float) -> range:
-        first, final, last = int(left / _COLUMN), int(right / _COLUMN), self._last_column
-        first = 0 if first < 0 else last if first > last else first
-        return range(first, (0 if final < 0 else last if final > last else final) + 1)
-
-    def _row(self, y: float) -> int:
-        row = int(y / _ROW)
-        return 0 if row < 0 else self._last_row if row > self._last_row else row
+        self._extended = _KINDS[source] in _EXTENDED
 
     def add(self, element: Element) -> None:
-        self._extended = type(element) in _EXTENDED
-        columns = self._columns(element.left, element.right) if self._extended else self._columns(element.x, element.x)
-        for row in _WHOLE, *range(max(self._row(element.top) - 1, 0), self._row(element.bottom) + 1):
-            cells = self._rows.setdefault(row, {})
-            for column in columns:
-                cells.setdefault(column, []).append(element)
+        left, right = (element.left, element.right) if self._extended else (element.x, element.x)
+        first, final, last = int(left / _COLUMN), int(right / _COLUMN), self._last_column
+        first = 0 if first < 0 else last if first > last else first
+        final = 0 if final < 0 else last if final > last else final
+        top, bottom, last = int(element.top / _ROW), int(element.bottom / _ROW), self._last_row
+        top = (last if top > last else top) - 1
+        for row in _WHOLE, *range(0 if top < 0 else top, (0 if bottom < 0 else last if bottom > last else bottom) + 1):
+            if (cells := self._rows.get(row)) is None:
+                cells = self._rows[row] = {}
+            for column in (first,) if first == final else range(first, final + 1):
+                if column in cells:
+                    cells[column].append(element)
+                else:
+                    cells[column] = [element]
 
     def near(self, zone: Zone) -> Sequence[Element]:
-        top, bottom = zone.top - zone.y_slack, zone.bottom + zone.y_slack
-        cells = self._rows.get(self._row(top) if bottom - top <= _ROW else _WHOLE)
+        top, bottom, row = zone.top - zone.y_slack, zone.bottom + zone.y_slack, _WHOLE
+        if bottom - top <= _ROW:
+            row = int(top / _ROW)
+            row = 0 if row < 0 else self._last_row if row > self._last_row else row
+        cells = self._rows.get(row)
         if not cells:
             return ()
-        left, right = zone.left - zone.x_slack, zone.right + zone.x_slack
-        found = [
-            element
-            for column in self._columns(left, right)
-            if column in cells
-            for element in cells[column]
-            if element.top <= bottom and element.bottom >= top and element.left <= right and element.right >= left
-        ]
-        return list(dict.fromkeys(found)) if self._extended and len(found) > 1 else found
+        left, right, last, found = zone.left - zone.x_slack, zone.right + zone.x_slack, self._last_column, []
+        column, final = int(left / _COLUMN), int(right / _COLUMN)
+        first = column = 0 if column < 0 else last if column > last else column
+        final = 0 if final < 0 else last if final > last else final
+        while column <= final:
+            if column in cells:
+                for own in cells[column]:
+                    if own.top <= bottom and own.bottom >= top and own.left <= right and own.right >= left:
+                        found.append(own)
+            column += 1
+        return list(dict.fromkeys(found)) if self._extended and first < final and len(found) > 1 else found
 
 
 class Index:
@@ -66,7 +74,7 @@ class Index:
         self._signs_of: dict[str, list[str]] = {name: [name] for name in signs}  # by a name or a kind
         for name, entry in signs.items():
             self._signs_of.setdefault(entry["kind"], []).append(name)
-        self._views: dict[tuple[str, tuple[str, ...]], tuple[Grid, set[str]]] = {}
+        self.grids: dict[str, Grid] = {}  # by a terminal's key
         self.elements: list[Element] = []
         self._by_name: dict[tuple[type, str], list[Element]] = {}
         self.add([*evidence.segments(), *evidence.symbols(), *evidence.texts()])
@@ -80,28 +88,30 @@ class Index:
                 fresh.setdefault((type(element), name), []).append(element)
         for key, named in fresh.items():
             self._by_name.setdefault(key, []).extend(named)
-        for (source, _), (grid, wanted) in self._views.items() if fresh else ():
-            self._fill(grid, source, wanted, fresh)
+        names = {name for _, name in fresh}
+        for grid in (grid for grid in self.grids.values() if not names.isdisjoint(grid.wanted)):
+            self._fill(grid, fresh)
 
     def view(self, terminal: Terminal) -> Grid:
-        source, names = key = terminal.source, terminal.names
-        if key not in self._views:
-            wanted = set(names or [""])
-            if source == "symbol":
-                wanted = {sign for name in names for sign in self._signs_of.get(name, ())}
-            self._views[key] = Grid(self._evidence.width, self._evidence.height), wanted
-            self._fill(self._views[key][0], source, wanted, self._by_name)
-        return self._views[key][0]
+        if terminal.key not in self.grids:
+            wanted = set(terminal.names or [""])
+            if terminal.source == "symbol":
+                wanted = {sign for name in terminal.names for sign in self._signs_of.get(name, ())}
+            self.grids[terminal.key] = Grid(terminal.source, wanted, self._evidence.width, self._evidence.height)
+            self._fill(self.grids[terminal.key], self._by_name)
+        return self.grids[terminal.key]
 
-    def _fill(self, grid: Grid, source: str, wanted: set[str], by_name: dict[tuple[type, str], list[Element]]) -> None:
-        elements = {element.id: element for name in wanted for element in by_name.get((_KINDS[source], name), ())}
+    def _fill(self, grid: Grid, by_name: dict[tuple[type, str], list[Element]]) -> None:
+        kind, wanted = _KINDS[grid.source], grid.wanted
+        elements = {element.id: element for name in wanted for element in by_name.get((kind, name), ())}
         for _, element in sorted(elements.items()):
             if not isinstance(element, Symbol):
                 grid.add(element)
                 continue
             hypotheses = [hypothesis for hypothesis in element.hypotheses if hypothesis[0] in wanted]
-            if sum([belief for _, belief in hypotheses]) >= _FAINTEST:
-                grid.add(Reading(element, hypotheses, self._signs[hypotheses[0][0]]))
+            belief = hypotheses[0][1] if len(hypotheses) == 1 else sum([belief for _, belief in hypotheses])
+            if belief >= _FAINTEST:
+                grid.add(Reading(element, hypotheses, belief, self._signs[hypotheses[0][0]]))
 
 
 def _names(element: Element) -> list[str]:

@@ -30,7 +30,6 @@ from rastrum.parser.search import (
     NO_MATCH,
     TOO_DEEP,
     BudgetError,
-    Goal,
     Match,
     Matcher,
     Outcome,
@@ -84,13 +83,15 @@ class Matchers:
     def _use(self, use: Use) -> Matcher:
         rules, name, arguments = self.rules, use.rule, use.arguments.evaluate
         size = self.program.rules[name].slots
+        blank = (None,) * size
 
         def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
             search.steps -= 1
             if search.steps < 0:
                 raise BudgetError
-            own = [None, *arguments(frame, zone, search.last)]
-            return rules[name](search, own + [None] * (size - len(own)), zone)
+            own = [None, *arguments(frame, zone, search.last), *blank]
+            del own[size:]
+            return rules[name](search, own, zone)
 
         return match
 
@@ -115,8 +116,12 @@ class Matchers:
         for item in reversed(items):
             if isinstance(item, Effect):
                 rest = self._effect(item, rest)
+            elif rest is _nothing:
+                rest = self._pattern(item)
+            elif isinstance(item, Capture):
+                rest = _captured_and_chained(item.slot, self._pattern(item.body), rest)
             else:
-                rest = self._pattern(item) if rest is _nothing else _chained(self._pattern(item), rest)
+                rest = _chained(self._pattern(item), rest)
         return rest
 
     def _effect(self, effect: Effect, rest: Matcher) -> Matcher:
@@ -156,6 +161,20 @@ def _chained(first: Matcher, rest: Matcher) -> Matcher:
     return match
 
 
+def _captured_and_chained(slot: int, first: Matcher, rest: Matcher) -> Matcher:
+    """Most items are both, and each generator costs time."""
+
+    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        before = frame[slot]
+        for captured, score, degree in first(search, frame, zone):
+            frame[slot] = captured
+            for value, more, other in rest(search, frame, zone):
+                yield value, score + more, degree if degree < other else other
+            frame[slot] = before
+
+    return match
+
+
 def _factorised(first: Matcher, rest: Matcher) -> Matcher:
     def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
         last = search.last
@@ -170,12 +189,15 @@ def _factorised(first: Matcher, rest: Matcher) -> Matcher:
 def _option(body: Matcher, slots: tuple[int, ...]) -> Matcher:
     def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
         found = search.matches(body, frame, zone)
-        before = frame[:] if slots else frame
+        return give(search, frame, found[0] if found else None) if found or slots else iter(_EMPTY_MATCH)
+
+    def give(search: Search, frame: Frame, best: Match | None) -> Iterator[Outcome]:
+        before = frame[:]
         for slot in slots:
-            frame[slot] = found[0].frame[slot] if found else None
-        if found:
-            mark, search.last = search.push(found[0].entries), found[0].last
-            yield found[0].value, found[0].score, 1.0
+            frame[slot] = best.frame[slot] if best else None
+        if best:
+            mark, search.last = search.push(best.entries), best.last
+            yield best.value, best.score, 1.0
             search.undo(mark)
         else:
             yield None, 0.0, 1.0
@@ -185,19 +207,26 @@ def _option(body: Matcher, slots: tuple[int, ...]) -> Matcher:
 
 
 def _leftmost(match: Match) -> float:
-    first = next((entry[0] for entry in match.entries if not isinstance(entry, Goal)), match.last)
-    return float(getattr(first, "x", 0))
+    for entry in match.entries:
+        if type(entry) is tuple:
+            return float(getattr(entry[0], "x", 0))
+    return float(getattr(match.last, "x", 0))
 
 
 def _repetition(fewest: int, body: Matcher, slots: tuple[int, ...]) -> Matcher:
     def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
         mark = len(search.trail)
-        taken = sorted(search.take_best_set(body, frame, zone), key=_leftmost)
+        taken = search.take_best_set(body, frame, zone)
+        if taken or slots:
+            return give(search, frame, mark, sorted(taken, key=_leftmost) if len(taken) > 1 else taken)
+        return NO_MATCH if fewest else iter((([], 0.0, 1.0),))
+
+    def give(search: Search, frame: Frame, mark: int, taken: list[Match]) -> Iterator[Outcome]:
         if len(taken) >= fewest:
             before = frame[:]
             for slot in slots:
                 frame[slot] = [match.frame[slot] for match in taken]
-            yield [match.value for match in taken], sum(match.score for match in taken), 1.0
+            yield [match.value for match in taken], sum([match.score for match in taken]), 1.0
             frame[:] = before
         search.undo(mark)
 
@@ -206,8 +235,12 @@ def _repetition(fewest: int, body: Matcher, slots: tuple[int, ...]) -> Matcher:
 
 def _look(body: Matcher, slots: tuple[int, ...]) -> Matcher:
     def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        found = search.matches(body, frame, zone)
+        return give(search, frame, found) if found else NO_MATCH
+
+    def give(search: Search, frame: Frame, matches: list[Match]) -> Iterator[Outcome]:
         before = frame[:]
-        for found in search.matches(body, frame, zone):
+        for found in matches:
             for slot in slots:
                 frame[slot] = found.frame[slot]
             search.last = found.last
@@ -219,8 +252,13 @@ def _look(body: Matcher, slots: tuple[int, ...]) -> Matcher:
 
 def _no(body: Matcher, slots: tuple[int, ...]) -> Matcher:
     def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        if not search.matches(body, frame, zone):
-            yield None, 0.0, 1.0
+        mark, last = len(search.trail), search.last
+        found = next(body(search, frame[:], zone), None)
+        search.last = last
+        if found is None:
+            return iter(_EMPTY_MATCH)
+        search.undo(mark)  # the body is left in the middle
+        return NO_MATCH
 
     return match
 

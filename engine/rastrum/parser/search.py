@@ -6,6 +6,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
 from rastrum.language.contract import EXPRESSION_ERRORS
@@ -19,6 +20,7 @@ Outcome = tuple[Any, float, float]  # a value, the score that ranks it, and the 
 Matcher = Callable[["Search", Frame, Zone], Iterator[Outcome]]
 NO_MATCH: Iterator[Outcome] = iter(())
 TOO_DEEP = "a rule or a definition calls itself too often"
+_SCORE = attrgetter("score")
 
 
 class BudgetError(Exception):
@@ -90,7 +92,7 @@ def is_free(claims: list[str], role: str) -> bool:
     return not claims or (role != "" and role not in claims and "" not in claims)
 
 
-@dataclass
+@dataclass(slots=True)
 class Search:
     evidence: Evidence
     index: Index
@@ -111,10 +113,10 @@ class Search:
         return mark
 
     def undo(self, mark: int) -> None:
-        for entry in self.trail[mark:]:
-            if type(entry) is tuple:
+        trail = self.trail
+        while len(trail) > mark:
+            if type(entry := trail.pop()) is tuple:
                 entry[0].claims.pop()
-        del self.trail[mark:]
 
     def can_take(self, match: Match) -> bool:
         for entry in match.entries:
@@ -126,14 +128,13 @@ class Search:
         """Every match, best first."""
         if self.limits.deadline is not None and time.monotonic() > self.limits.deadline:
             raise TimeoutError("the page's time is up")
-        mark, last = len(self.trail), self.last
-        found = [
-            Match(score, degree, value, self.trail[mark:], frame[:], self.last)
-            for value, score, degree in matcher(self, frame, zone)
-        ]
+        trail, last, found = self.trail, self.last, []
+        mark = len(trail)
+        for value, score, degree in matcher(self, frame, zone):
+            found.append(Match(score, degree, value, trail[mark:], frame[:], self.last))
         self.last = last
         if len(found) > 1:
-            found.sort(key=lambda match: -match.score)
+            found.sort(key=_SCORE, reverse=True)
         return found
 
     def take_best_set(self, matcher: Matcher, frame: Frame, zone: Zone) -> list[Match]:

@@ -8,7 +8,18 @@ from typing import Any
 from rastrum.language.program import Frame, Measure, Terminal
 from rastrum.language.values import FAR, Zone, cause_of, within
 from rastrum.parser.elements import Reading, Segment
-from rastrum.parser.search import BudgetError, Matcher, Outcome, RuleError, Search, claims_of, is_free, listed, role_in
+from rastrum.parser.search import (
+    NO_MATCH,
+    BudgetError,
+    Matcher,
+    Outcome,
+    RuleError,
+    Search,
+    claims_of,
+    is_free,
+    listed,
+    role_in,
+)
 
 _NEARNESS = 0.1  # the most that distance from a zone's aim can cost; it only settles ties
 _BOX = ("x", "y", "left", "top", "right", "bottom", "width", "height")
@@ -22,18 +33,16 @@ MEASURES: dict[str, tuple[str, ...]] = {
 
 def nearest_point(element: Any, zone: Zone) -> tuple[float, float]:
     """Where an element stands, for a zone: a symbol's centre, or the point of a line or box nearest to the aim."""
-    if isinstance(element, Reading):
+    kind, x, y = type(element), zone.x, zone.y
+    if kind is Reading:
         return element.x, element.y
-    if isinstance(element, Segment):
-        if element.vertical:
-            y = min(max(zone.y, element.top), element.bottom)
-            return element.at(y), y
-        x = min(max(zone.x, element.left), element.right)
-        return x, element.at(x)
-    fields = vars(element)
-    if "area" in fields or "left" not in fields or "top" not in fields:
+    if kind is not Segment and ("area" in (fields := vars(element)) or "left" not in fields or "top" not in fields):
         return element.x, element.y
-    return min(max(zone.x, element.left), element.right), min(max(zone.y, element.top), element.bottom)
+    x = element.left if x < element.left else element.right if x > element.right else x
+    y = element.top if y < element.top else element.bottom if y > element.bottom else y
+    if kind is Segment:
+        return (element.at(y), y) if element.vertical else (x, element.at(x))
+    return x, y
 
 
 def measured(measure: Measure, element: Any, frame: Frame, zone: Zone) -> Any:
@@ -47,20 +56,31 @@ class _Finder:
         self.has_floor = self.is_symbol and not any(measure.name == "belief" for measure in terminal.measures)
 
     def match(self, search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        terminal, last, limits = self.terminal, search.last, None
+        terminal = self.terminal
+        if terminal.among:
+            found = listed(terminal.among.evaluate(frame, zone, search.last), terminal.place)
+        else:
+            found = (search.index.grids.get(terminal.key) or search.index.view(terminal)).near(zone)
+        search.steps -= 1 + len(found) // 8
+        if search.steps < 0:
+            raise BudgetError
+        return self._fitting(found, search, frame, zone) if found else NO_MATCH
+
+    def _fitting(self, found: Sequence[Any], search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        terminal, last, limits, is_symbol = self.terminal, search.last, None, self.is_symbol
         role = terminal.role and role_in(terminal.role, frame, zone, last)
-        for element in self._candidates(search, frame, zone):
+        for element in found:
             claims = None if role is None else claims_of(element) if terminal.among else element.claims
-            if claims and not is_free(claims, role or ""):
+            if claims and not is_free(claims, role or "") or self.has_floor and element.belief < search.limits.belief:
                 continue
-            x, y = (element.x, element.y) if self.is_symbol else nearest_point(element, zone)
+            x, y = (element.x, element.y) if is_symbol else nearest_point(element, zone)
             degree = 1.0 if zone.top <= y <= zone.bottom and zone.left <= x <= zone.right else zone.degree(x, y)
             if degree and terminal.measures:
                 limits = limits or [(own, own.limits.evaluate(frame, zone, last)) for own in terminal.measures]
                 degree = self._fit(degree, element, limits, search, frame, zone)
             if not degree:
                 continue
-            if self.is_symbol:
+            if is_symbol:
                 degree *= element.belief
             elif self.is_text:
                 search.evidence.read(element)
@@ -74,17 +94,6 @@ class _Finder:
                 claims.pop()
                 search.trail.pop()
 
-    def _candidates(self, search: Search, frame: Frame, zone: Zone) -> Sequence[Any]:
-        terminal = self.terminal
-        if terminal.among:
-            found = listed(terminal.among.evaluate(frame, zone, search.last), terminal.place)
-        else:
-            found = search.index.view(terminal).near(zone)
-        search.steps -= 1 + len(found) // 8
-        if search.steps < 0:
-            raise BudgetError
-        return [symbol for symbol in found if symbol.belief >= search.limits.belief] if self.has_floor else found
-
     def _fit(
         self, degree: float, element: Any, limits: list[tuple[Measure, Any]], search: Search, frame: Frame, zone: Zone
     ) -> float:
@@ -92,7 +101,8 @@ class _Finder:
             if self.is_text and (measure.name == "belief" or measure.value):
                 search.evidence.read(element)
             try:
-                degree *= within(measured(measure, element, frame, zone), lowest, highest, slack)
+                value = measured(measure, element, frame, zone) if measure.value else getattr(element, measure.name)
+                degree *= 1.0 if lowest <= value <= highest else within(value, lowest, highest, slack)
             except (AttributeError, TypeError) as error:
                 raise RuleError(
                     self.terminal.place, f"'{measure.name}' cannot be measured: {cause_of(error)}"

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from itertools import chain, islice, takewhile
+from itertools import takewhile
 from typing import Any
 
 from rastrum.language.contract import EXPRESSION_ERRORS
@@ -95,13 +95,11 @@ class TracedMatchers(Matchers):
 
     def _look(self, body: Matcher) -> Matcher:
         def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-            outcomes = body(search, frame, zone)
             self._looking += 1
             try:
-                first = list(islice(outcomes, 1))  # `look` does all its searching before its first match
+                return body(search, frame, zone)  # `look` does all its searching at once
             finally:
                 self._looking -= 1
-            yield from chain(first, outcomes)
 
         return match
 

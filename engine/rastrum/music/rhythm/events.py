@@ -62,7 +62,10 @@ def _number_tuplets(placements: list[Placement], events: dict[Item, Event], rule
             ticks = [own.option.ticks for own in group]
             if closes(sum(ticks), p.ratio, min(ticks[-2:])):
                 numbers = (own for member in groups.pop((p.voice, p.ratio)) for own in member.item.figures.items())
-                if any(rules.shows_number(number, belief, p.ratio[0]) for number, belief in numbers):
+                named = [
+                    ratio for number, belief in numbers if rules.shows_number(belief) for ratio in rules.ratios(number)
+                ]
+                if any(ratio.actual == p.ratio[0] for ratio in named):
                     events[group[0].item].marks.append(Mark("tuplet", None, (("type", "start"),)))
 
 

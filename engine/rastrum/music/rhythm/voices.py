@@ -7,9 +7,10 @@ pays the grammar's price for whatever is unusual.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from rastrum.music.rules import Rules
@@ -28,6 +29,8 @@ class _Voice(NamedTuple):
 _NEW_VOICE = _Voice(0, None)
 
 
+_made: Callable[..., Any] = tuple.__new__  # a named tuple's own constructor takes three times as long
+_cost = attrgetter("cost")
 _Entry = tuple[float, int, int]  # the cost, voice and onset of one way for an item to come in
 _Path = tuple[Any, ...] | None  # the path before, then the fields of a placement
 
@@ -91,89 +94,99 @@ class Search:
         for item in self.items:
             # States with the same future are merged. The loser is remembered only as a margin.
             best: dict[object, _State] = {}
-            bound = math.inf
+            bound, options = math.inf, [(option, option.ticks) for option in item.options]
             for state in states:
                 if state.cost > bound + self.price.tuplet_number * bool(item.figures):
                     break
-                for after in self._successors(state, item, bound):
+                for after in self._successors(state, item, options, bound):
                     key = after.now, after.latest, frozenset(after.voices), distinct and after.notes
-                    best[key] = _merged(best[key], after) if key in best else after
-                    bound = min(bound, after.cost + hope)
+                    if (rival := best.setdefault(key, after)) is not after:
+                        best[key] = _merged(rival, after)
+                    if after.cost + hope < bound:
+                        bound = after.cost + hope
             states = sorted([s for s in best.values() if s.cost <= bound], key=_cost)[: self.price.readings_kept]
         return [state._replace(cost=state.cost + self._closing(state)) for state in states]
 
-    def _successors(self, state: _State, item: Item, bound: float) -> Iterator[_State]:
-        entries = sorted(self._entries(state, item))
-        limit = bound + (self.price.tuplet_number if item.figures else 0)
-        for option in item.options:
+    def _successors(self, state: _State, item: Item, options: list[tuple[Option, int]], bound: float) -> list[_State]:
+        """`options` are the item's, each with its ticks."""
+        limit, found = bound + (self.price.tuplet_number if item.figures else 0), list[_State]()
+        entries = self._entries(state, item, limit - state.cost)
+        for option, ticks in options:
             cost = state.cost + option.cost
             if cost > limit:
                 break
-            if not option.ticks:
+            if not ticks:
                 notes = hash((state.notes, id(item))) if item.notes else state.notes
-                yield state._replace(cost=cost, notes=notes, path=(state.path, item, option, state.now))
+                found.append(_State(cost, *state[1:4], notes, (state.path, item, option, state.now), state.margin))
                 continue
             for entry in entries:
                 if cost + entry[0] > limit:
                     break
-                yield from self._placed(state, item, option, entry, bound)
+                found += self._placed(state, item, option, ticks, entry, bound)
+        return found
 
-    def _placed(self, state: _State, item: Item, option: Option, entry: _Entry, bound: float) -> Iterator[_State]:
+    def _placed(
+        self, state: _State, item: Item, option: Option, ticks: int, entry: _Entry, bound: float
+    ) -> list[_State]:
         """One reading that comes in one way, under each ratio."""
-        (cost, index, onset), ticks, length = entry, option.ticks, self.setting.length
-        voice = state.voices[index] if index < len(state.voices) else _NEW_VOICE
-        if length and ticks != voice.ticks and voice.last and voice.last is self.beam_before.get(item):
+        (cost, index, onset), voices, found = entry, state.voices, []
+        voice = voices[index] if index < len(voices) else _NEW_VOICE
+        if ticks != voice.ticks and self.setting.length and voice.last and voice.last is self.beam_before.get(item):
             cost += self._uneven(voice.last, item, ticks > voice.ticks)
         if (ratios := self._ratios_known.get(key := (voice, item, ticks != voice.ticks))) is None:
             ratios = self._ratios_known[key] = self._tuplets(*key)
+        cost = state.cost + option.cost + cost
         for tuplet_cost, ratio in ratios:
-            if not item.figures and state.cost + option.cost + cost + tuplet_cost > bound:
+            if cost + tuplet_cost > bound and not item.figures:
                 continue
-            timing, duration, written = self._timing(voice, option, onset, ratio)
-            total = state.cost + option.cost + cost + tuplet_cost + timing
+            timing, duration, written = self._timing(voice, ticks, option.dots, onset, ratio)
+            total = cost + tuplet_cost + timing
             if ratio and voice.written:
                 total += self.price.uneven_tuplet * (ticks != voice.ticks)
                 total += 0 if written else self._last_of_tuplet(voice, item, ratio)
             if total <= bound:
-                after = _Voice(onset + duration, item, ratio, written, voice.had_tuplet or bool(ratio), ticks)
-                voices = (*state.voices[:index], after, *state.voices[index + 1 :])
+                after = _made(_Voice, (onset + duration, item, ratio, written, voice.had_tuplet or bool(ratio), ticks))
                 notes = hash((state.notes, onset, duration)) if item.notes else state.notes
                 path = state.path, item, option, onset, duration, index, ratio
-                yield _State(total, onset, voices, item, notes, path, state.margin)
+                all_voices = (*voices[:index], after, *voices[index + 1 :])
+                found.append(_made(_State, (total, onset, all_voices, item, notes, path, state.margin)))
+        return found
 
-    def _timing(self, voice: _Voice, option: Option, onset: int, ratio: Ratio | None) -> tuple[float, int, int]:
+    def _timing(self, voice: _Voice, ticks: int, dots: int, onset: int, ratio: Ratio | None) -> tuple[float, int, int]:
         """What its place in the bar costs, its duration, and the ticks so far of a tuplet that it leaves open."""
         price, length = self.price, self.setting.length
-        cost, duration, written = 0.0, option.ticks, 0
+        cost, duration, written = 0.0, ticks, 0
         if ratio:
             duration, written = duration * ratio[1] // ratio[0], voice.written + duration
-            if closes(written, ratio, min(option.ticks, voice.ticks) if voice.written else option.ticks):
+            if closes(written, ratio, min(ticks, voice.ticks) if voice.written else ticks):
                 off_the_beat = (onset + duration) % min(written * ratio[1] // ratio[0], QUARTER // 2)
                 cost += price.tuplet_off_the_beat * bool(off_the_beat)
                 cost += price.tuplet_of_one * (not voice.written and not voice.had_tuplet)
                 written = 0
-        elif length and duration < QUARTER and not option.dots and onset % duration:
+        elif length and duration < QUARTER and not dots and onset % duration:
             cost += price.syncopation
         if length and onset + duration > length:
             cost += price.overfull if max(voice.end, onset) <= length else price.further_overfull
         return cost, duration, written
 
-    def _entries(self, state: _State, item: Item) -> Iterator[_Entry]:
-        setting, now = self.setting, state.now
+    def _entries(self, state: _State, item: Item, most: float) -> list[_Entry]:
+        """Those that cost no more than `most`, the cheapest first."""
+        setting, now, entries = self.setting, state.now, list[_Entry]()
         together, apart = self._step(state.latest, item) if state.latest else (0.0, 0.0)
         ends = [voice.end for voice in state.voices]
-        onsets = {now, *ends, *(setting.onsets(item) if setting.onsets else ())}
+        onsets = {now, *ends, *setting.onsets(item)} if setting.onsets else {now, *ends}
         for index, voice in enumerate((*state.voices, _NEW_VOICE)[: self.price.voices]):
-            joining = self._joining(state, voice, item)
-            latest = voice.end + QUARTER if voice.written else math.inf
+            joining, latest = None, voice.end + QUARTER if voice.written else math.inf
             for onset in onsets:
-                if now <= onset <= latest and onset >= voice.end:
-                    cost = (
-                        joining + (together if onset == now else apart) + self._waiting(item, ends, index, now, onset)
-                    )
-                    if setting.misfit:
+                if now <= onset <= latest and onset >= voice.end and (together if onset == now else apart) <= most:
+                    joining = self._joining(state, voice, item) if joining is None else joining
+                    cost = joining + (together if onset == now else apart)
+                    if cost <= most and (onset > voice.end or len(ends) > 1 or index):
+                        cost += self._waiting(item, ends, index, now, onset)
+                    if cost <= most and setting.misfit:
                         cost += self.price.misaligned * setting.misfit(item, onset)
-                    yield cost, index, onset
+                    entries += ((cost, index, onset),) if cost <= most else ()
+        return sorted(entries)
 
     def _joining(self, state: _State, voice: _Voice, item: Item) -> float:
         price, before = self.price, self.beam_before.get(item)
@@ -260,10 +273,6 @@ class Search:
             degree = self.rules.continues_voice(last.node, item.node)
             self._joins[last, item] = -math.log(degree + self.rules.search_limits.never)
         return self._joins[last, item]
-
-
-def _cost(state: _State) -> float:
-    return state.cost
 
 
 def _merged(one: _State, other: _State) -> _State:

@@ -58,7 +58,7 @@ class PageEvidence:
         if self.eye and self._shape.get("use") and self.settings["adapt"]:
             self.kin = Kin(grammar, self.ink.image, self._symbols)
             self.kin.judge(self._symbols)
-        self._explained = False
+        self._explained, self._others = False, dict[frozenset[str], list[Segment]]()
         self._erased: set[Element] = set()
         self._carried = [line for line in self._segments if line.stroke in self._shape.get("carried", ())]
 
@@ -89,6 +89,11 @@ class PageEvidence:
 
     def segments(self) -> Sequence[Segment]:
         return self._segments
+
+    def segments_but(self, strokes: frozenset[str]) -> Sequence[Segment]:
+        if strokes not in self._others:
+            self._others[strokes] = [line for line in self._segments if line.stroke not in strokes]
+        return self._others[strokes]
 
     def symbols(self) -> Sequence[Symbol]:
         return self._symbols

@@ -47,8 +47,8 @@ class Glimpse:
         shaped = _copies(first.shaped, bounds)
         sure = [symbol for symbol in shaped if symbol.hypotheses and symbol.hypotheses[0][1] > SURE]
         self._symbols = shaped + [s for s in symbols if not any(_holds(other, s) for other in sure)]
-        followed = {name for name in strokes if first.eye.has_layer(name)}
-        self._segments = lines + _copies([line for line in first.segments() if line.stroke not in followed], bounds)
+        followed = frozenset(name for name in strokes if first.eye.has_layer(name))
+        self._segments = lines + _copies(first.segments_but(followed), bounds)
         self._texts = _copies([text for text in first.texts() if text.text], bounds)
 
     def segments(self) -> Sequence[Segment]:

@@ -13,9 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageFilter
-from scipy import ndimage
 
-from rastrum.grammar import Grammar
+from rastrum.grammar import Grammar, stored
 from rastrum.support.errors import GrammarError
 from rastrum_primitives.components import Pieces
 from rastrum_primitives.erasing import remove_line
@@ -66,6 +65,16 @@ def _listed(entry: Mapping[str, Any], key: str) -> list[Any]:
 @lru_cache(maxsize=4)
 def prototypes_of(grammar: Grammar, taught: frozenset[str] = frozenset()) -> Prototypes | None:
     """None if no sign has a shape. If the network was taught every sign, only those that shape votes on are drawn."""
+    if not (grammar.is_built_in and taught):
+        return _drawn(grammar, taught)
+    name = f"{grammar.root.name}.prototypes"
+    kept: tuple[frozenset[str], Prototypes | None] | None = stored.load(name)
+    if kept is None or kept[0] != taught:
+        stored.save(name, kept := (taught, _drawn(grammar, taught)))
+    return kept[1]
+
+
+def _drawn(grammar: Grammar, taught: frozenset[str]) -> Prototypes | None:
     shape = grammar.settings["shape"]
     shaped = {name: entry["kind"] for name, entry in grammar.signs.items() if {"glyph", "examples"} & set(entry)}
     shaped = {name: kind for name, kind in shaped.items() if not _is_sighted_only(grammar, name)}
@@ -155,6 +164,8 @@ def _rows(glyph: Glyph) -> tuple[int, int]:
 
 def _is_compact(glyph: Glyph) -> bool:
     """Whether its outline fills much of its box. Strokes that are tilted look like any other stroke."""
+    from scipy import ndimage  # slow to import, and needed only for a dialect's signs
+
     rows, columns = np.nonzero(filled := ndimage.binary_fill_holes(glyph.grey > 127))
     return bool(filled.any() and len(rows) > _COMPACT * (np.ptp(rows) + 1) * (np.ptp(columns) + 1))
 

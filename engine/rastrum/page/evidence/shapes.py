@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import cKDTree
 
 from rastrum.grammar import Grammar
 from rastrum.page.evidence.candidates import Cutter, Places
@@ -120,11 +119,9 @@ class ShapeWitness:
     def _judge(self, likenesses: list[Likeness], fresh: bool) -> list[Symbol]:
         if not likenesses:
             return []
-        tree = cKDTree(np.array([(symbol.x, symbol.y) for symbol in self._symbols]).reshape(-1, 2))
-        boxes = np.array([likeness.bounds for likeness in likenesses])
-        around = tree.query_ball_point((boxes[:, :2] + boxes[:, 2:]) / 2, (boxes[:, 2:] - boxes[:, :2]).max(1))
-        added = []
-        for likeness, near in zip(likenesses, around, strict=True):
+        xs, added = np.array([symbol.x for symbol in self._symbols]), []
+        for likeness in likenesses:
+            near = np.flatnonzero((xs > likeness.bounds[0] - 1) & (xs < likeness.bounds[2] + 1)).tolist()
             within = sorted((s for n in near if _holds(likeness, s := self._symbols[n])), key=_belief, reverse=True)
             if fresh and within and _belief(within[0]) > (SURE if self._alone else _NOTICED):
                 continue
