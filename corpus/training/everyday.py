@@ -183,7 +183,7 @@ def _small_accidental(x: float, y: float, rng: Random) -> Sign:
 def _alter_ornaments(sheet: Sheet, rng: Random) -> None:
     for sign in [sign for sign in sheet.signs if sign.name in ("trill", "turn", "mordent", "short_trill")]:
         x, y = rng.choice([(0, -1), (0, -1), (0, 1)] if sign.name != "trill" else [(0, -1.1), (0, -1.1), (1.7, -0.4)])
-        place(sheet, _small_accidental(sign.x + x, sign.y + y * rng.uniform(1.31, 1.9), rng))
+        place(sheet, _small_accidental(sign.x + x, sign.y + y * rng.uniform(1.31, 1.7), rng))
 
 
 def _add_pedal_line(sheet: Sheet, rng: Random) -> None:

@@ -11,7 +11,7 @@ from corpus.training.marks import Sheet, Sign, Stroke
 
 
 def add_frame(sheet: Sheet, x: float, bottom: float, rng: Random) -> float:
-    """Its frets are labelled as ledger lines, which they look like. Gives the height at which a name may stand."""
+    """Its frets are labelled as ledger lines, and a barré as a beam. Gives the height at which a name may stand."""
     u = rng.uniform
     strings, frets, across, pen = rng.choice([6, 6, 6, 4]), rng.choice([4, 4, 5]), u(0.6, 1.1), u(0.07, 0.13)
     down, wide, size = across * u(1, 1.5), across * (strings - 1), across * u(0.56, 0.85)
@@ -21,10 +21,20 @@ def add_frame(sheet: Sheet, x: float, bottom: float, rng: Random) -> float:
         line = np.array([(left, top + n * down), (left + wide, top + n * down)])
         sheet.strokes.append(Stroke("ledger", line, pen if n else rng.choice([pen, 0.22, 0.3]), exact=True))
     end = bottom + rng.choice([0, down / 2])
+    barred = rng.choice([0, 0, 0, strings, rng.randint(3, strings)])
+    if barred:
+        ends = np.array([(left + wide - across * (barred - 1), top + down / 2), (left + wide, top + down / 2)])
+        ends -= (across * (barred < strings) * rng.randrange(2), 0)
+        sheet.strokes.append(Stroke("beam", ends, size * u(0.7, 1), exact=True))
+        sheet.signs += [Sign(FRET_MARKS[0], *own, size) for own in ends.tolist()]
     for string in left + across * np.arange(strings):
         sheet.strokes.append(Stroke("", np.array([(string, top), (string, end)]), pen))
-        if name := rng.choices([*FRET_MARKS, ""], (11, 4, 3, 2))[0]:
-            y = top + down * (rng.randrange(frets) + 0.5) if name == FRET_MARKS[0] else top - size / 2 - 0.35
+        if name := rng.choices([*FRET_MARKS, ""], (8, 0, 2, 8) if barred else (11, 4, 4, 1))[0]:
+            y = (
+                top + down * (rng.randrange(barred > 0, frets) + 0.5)
+                if name == FRET_MARKS[0]
+                else top - size / 2 - 0.35
+            )
             sheet.signs.append(Sign(name, string, y, size))
     return top - size - 0.4
 

@@ -153,10 +153,10 @@ def shape_note(shape: str, hollow: bool, up: bool, rng: Random) -> list[Outline]
 
 def fret_mark(kind: int, radius: float, rng: Random) -> list[Outline]:
     """A finger's dot, the ring of an open string, or the cross of a silent one."""
-    pen = rng.uniform(0.07, 0.12)
+    pen, tall = rng.uniform(0.06, 0.11), radius * (rng.uniform(1, 1.3) if kind else 1)
     if kind == 2:
-        return [stroke(-radius, -y, radius, y, width=pen) for y in (radius, -radius)]
-    return [[ellipse(0, 0, own, own) for own in (radius, radius - pen)[: kind + 1]]]
+        return [stroke(-radius, -y, radius, y, width=pen) for y in (tall, -tall)]
+    return [[ellipse(0, 0, radius - own, tall - own) for own in (0, pen)[: kind + 1]]]
 
 
 def slashes(count: int, rng: Random) -> list[Outline]:

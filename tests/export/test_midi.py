@@ -91,3 +91,16 @@ def test_parts_that_share_a_channel_do_not_cut_each_other_off():
         part.program = 74
     tick = F(1, tracks(score)[0])
     assert sorted(tone[:2] for tone in heard(score) if tone[2] == 72) == [(0, 2 - tick), (0, 2 - tick), (2, 4)]
+
+
+def test_the_pedal_is_held_to_its_release_or_to_the_end_of_its_bar():
+    score = tune(*([note(0, 4)] for _ in range(4)))
+    for index, onset, kind in (0, 0, "start"), (1, 1, "change"), (1, 3, "stop"), (2, 2, "start"):
+        score.parts[0].measures[index].directions.append(Direction(Mark("pedal", None, (("type", kind),)), F(onset)))
+    ticks, (_, track) = tracks(score)
+    now, changes = 0, []
+    for event in track.events:
+        now += event.time if event.isDeltaTime() else 0
+        if event.type == ChannelVoiceMessages.CONTROLLER_CHANGE:
+            changes.append((now / ticks, event.parameter1, event.parameter2))
+    assert changes == [(0, 64, 127), (5, 64, 0), (5, 64, 127), (7, 64, 0), (10, 64, 127), (12, 64, 0)]

@@ -12,7 +12,7 @@ from sample_marks import CHORD_SYMBOL, METRONOME, mark, marked_score
 from sample_scores import faulty_score, note, notes_in, notes_of, rare_score, tune
 
 from rastrum.export import render, to_music21
-from rastrum.model.score import Score, Time
+from rastrum.model.score import Mark, Score, Time
 
 SCORES = {"rare": rare_score(), "marked": marked_score(), **{f"seed {seed}": faulty_score(seed) for seed in range(6)}}
 needs_musescore = pytest.mark.skipif(not shutil.which("musescore3"), reason="MuseScore 3 is not installed")
@@ -126,3 +126,28 @@ def test_mei_has_the_chord_symbol_the_figures_and_the_dashed_bar_line():
 def test_verovio_is_spared_the_lone_end_of_a_principal_voice():
     _, warnings = render(tune([note(0, 4, marks=[mark("principal-voice", type="stop", symbol="none")])]), "mei")
     assert warnings == ["mei: the end of a principal voice that has no start is left out"]
+
+
+def with_a_frame_and_shapes():
+    stops = [Mark("frame-note", children=(Mark("string", s), Mark("fret", f))) for s, f in ("50", "42")]
+    frame = Mark("frame", children=(Mark("frame-strings", "6"), Mark("frame-frets", "4"), *stops))
+    chord = Mark("harmony", children=(Mark("root/root-step", "A"), Mark("kind", "minor"), frame))
+    first, second = note(0, 1), note(1, 2, marks=[chord])
+    first.notes[0].head, second.notes[0].head = "do", "la"
+    return tune([first, second])
+
+
+def test_mei_has_the_shapes_of_heads_and_the_frame_of_a_chord():
+    data, warnings = render(with_a_frame_and_shapes(), "mei")
+    root = etree.fromstring(data)
+    assert root.xpath("//@glyph.name") == ["noteShapeTriangleUpBlack", "noteShapeSquareWhite"]
+    (frame,) = root.xpath("//*[@xml:id=$own]", own=root.find(".//{*}harm").get("chordref")[1:])
+    assert [(own.get("tab.course"), own.get("tab.fret")) for own in frame] == [("5", "0"), ("4", "2")]
+    assert warnings == []
+
+
+@needs_musescore
+def test_musescore_keeps_the_shapes_of_heads_and_the_frame_of_a_chord(tmp_path):
+    root = etree.fromstring(musescore(with_a_frame_and_shapes(), tmp_path, "again.musicxml"))
+    assert root.xpath("//notehead/text()") == ["do", "la"]
+    assert sorted(root.xpath("//frame-note/fret/text()")) == ["0", "2"]

@@ -105,6 +105,11 @@ class MarkWriter:
             _prune(end.element, end.steps)
 
 
+def needs_another(mark: Mark) -> bool:
+    """Whether it is invalid alone, as the accidental of an ornament is."""
+    return mark.span is None and mark_fault(mark) is not None
+
+
 def _is_plain(mark: Mark, steps: Steps) -> bool:
     return len(steps) <= 4 and not mark.children and not sets_attribute(steps) and mark_fault(mark) is None
 

@@ -24,7 +24,8 @@ def write_mei(score: Score, losses: Counter[str], marked: Sequence[Finding]) -> 
     if any(measure.repeats_bar for measure in measures):  # Verovio would keep the sign, and drop the notes
         losses["a bar that is printed as a repeat sign is written out"] += 1
     parts = [replace(part, measures=[replace(m, repeats_bar=0) for m in part.measures]) for part in score.parts]
-    if not toolkit.loadData(for_verovio(replace(score, parts=parts), losses, marked)):
+    musicxml = for_verovio(replace(score, parts=parts), losses, marked)
+    if not toolkit.loadData(musicxml):
         raise OutputError("Verovio could not convert the score to MEI")
     if any(note.pitch.alter * 2 % 1 for measure in measures for event in measure.events for note in event.notes):
         losses["alterations finer than a quarter tone keep their printed sign but not their size"] += 1
@@ -32,8 +33,30 @@ def write_mei(score: Score, losses: Counter[str], marked: Sequence[Finding]) -> 
     root = etree.fromstring(text.replace("/schema/dev/mei-all", f"/schema/{VERSION}/mei-all", 2).encode())
     root.set("meiversion", VERSION)
     etree.strip_attributes(root, "isodate")  # equal input gives equal bytes
+    if "<frame>" in musicxml:
+        _add_frames(root, etree.fromstring(musicxml.encode()), losses)
     _link_measures(root, score)
     return bytes(etree.tostring(root.getroottree(), encoding="UTF-8", xml_declaration=True)) + b"\n"
+
+
+def _add_frames(root: Element, musicxml: Element, losses: Counter[str]) -> None:
+    """Verovio converts a chord's name, and drops its frame."""
+    table = etree.Element(f"{_MEI}chordTable")
+    for measure in root.iter(f"{_MEI}measure"):
+        chords = musicxml.xpath("part/measure[@number=$n]/harmony", n=measure.get("n"))
+        names = [harm for harm in measure.iter(f"{_MEI}harm") if harm.find(f"{_MEI}fb") is None]
+        for index, chord in enumerate(chords):
+            if (frame := chord.find("frame")) is None:
+                continue
+            if len(names) != len(chords):
+                losses["the frame of a chord is left out"] += 1
+                continue
+            shown = _add(table, "chordDef", {_ID: f"frame-{len(table) + 1}"})
+            for own in frame.iter("frame-note"):
+                _add(shown, "chordMember", {"tab.course": own.findtext("string"), "tab.fret": own.findtext("fret")})
+            names[index].set("chordref", f"#{shown.get(_ID)}")
+    if len(table):
+        root.find(f".//{_MEI}scoreDef").insert(0, table)
 
 
 def _link_measures(root: Element, score: Score) -> None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, zip_longest
@@ -16,13 +17,14 @@ from music21.midi import ChannelVoiceMessages, DeltaTime, MetaEvents, MidiEvent,
 
 from rastrum.export.instruments import DRUM_CHANNEL, instruments_of
 from rastrum.export.marks import marks_in
-from rastrum.export.playing import is_followed, playing_order, tempos
+from rastrum.export.playing import is_followed, pedalling, playing_order, tempos
 from rastrum.export.voices import ZERO, bar_lengths
 from rastrum.model.score import InstrumentChange, Measure, Note, Part, Score
 
 TICKS = 10080  # a quarter note; every tuplet up to 10 divides it
 GRACE = Fraction(1, 8)
 SNARE_DRUM = 38
+SUSTAIN = 64  # the controller
 CHANNELS = [channel for channel in range(1, 17) if channel != DRUM_CHANNEL]
 BEND_PER_SEMITONE = 4096  # with a range of two semitones
 VELOCITIES = {"pppp": 14, "ppp": 24, "pp": 36, "p": 50, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 124, "ffff": 127}
@@ -55,7 +57,8 @@ def write_midi(score: Score, losses: Counter[str]) -> bytes:
             by_port[routes[number, tone.sound][0]].append(tone)
         for port, played in by_port.items() or [(0, [])]:
             channels = {tone.sound: routes[number, tone.sound][1] for tone in played}
-            tracks.append(_set_up(part, port, channels) + _notes(played, channels))
+            pedal = _pedal(pedalling(part, order, lengths), channels)
+            tracks.append(_set_up(part, port, channels) + _notes(played, channels) + pedal)
     _count_losses(score, losses)
     file = MidiFile()
     file.ticksPerQuarterNote = TICKS
@@ -205,6 +208,15 @@ def _notes(tones: list[Tone], channels: dict[Sound, int]) -> Timed:
     return offs + ons
 
 
+def _pedal(holds: Iterable[tuple[Fraction, Fraction]], channels: dict[Sound, int]) -> Timed:
+    return [
+        (round(time * TICKS), _message(ChannelVoiceMessages.CONTROLLER_CHANGE, channel, SUSTAIN, value))
+        for hold in holds
+        for time, value in zip(hold, (127, 0), strict=True)
+        for channel in channels.values()
+    ]
+
+
 def _track(index: int, events: Timed) -> MidiTrack:
     track, now = MidiTrack(index), 0
     for tick, event in sorted(events, key=lambda timed: timed[0]):
@@ -218,7 +230,7 @@ def _count_losses(score: Score, losses: Counter[str]) -> None:
     measures = [measure for part in score.parts for measure in part.measures]
     events = [event for measure in measures for event in measure.events]
     paths = {mark.path for mark in marks_in(measures) if not is_followed(mark)}
-    played = {"tuplet", *(f"dynamics/{name}" for name in VELOCITIES)}
+    played = {"tuplet", "pedal", *(f"dynamics/{name}" for name in VELOCITIES)}
     names = {path.rpartition("/")[2] for path in paths - played} | {"lyrics" for event in events if event.lyrics}
     if names:
         losses[f"not played: {', '.join(sorted(names))}"] += 1

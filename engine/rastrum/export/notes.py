@@ -8,7 +8,7 @@ from fractions import Fraction
 from rastrum.export.directions import DirectionWriter
 from rastrum.export.elements import Element, add, checked
 from rastrum.export.instruments import Sounds, displayed
-from rastrum.export.marks import MarkWriter, Place
+from rastrum.export.marks import MarkWriter, Place, needs_another
 from rastrum.export.voices import Slot
 from rastrum.model.musicxml.paths import locate, type_at
 from rastrum.model.score import Direction, Lyric, Mark, Note
@@ -49,7 +49,8 @@ class NoteWriter:
                     add(element, "beam", beam, {"number": level})
             _add_tied(element, note)
             _add_lyrics(element, slot.event.lyrics if index == 0 else [])
-            for mark in [*(_for_every_note(marks) if index else marks), *(note.marks if note else ())]:
+            own = [*(_for_every_note(marks) if index else marks), *(note.marks if note else ())]
+            for mark in sorted(own, key=needs_another):
                 self.marks.write(element, locate(mark.path), mark, place)
 
     def _sound(self, element: Element, slot: Slot, note: Note | None, in_chord: bool) -> None:

@@ -1,4 +1,4 @@
-"""The order and the speed at which the bars are played."""
+"""The order, the speed and the pedalling with which the bars are played."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from rastrum.export.attributes import passes
 from rastrum.export.marks import marks_in
 from rastrum.export.movements import movement_ranges
 from rastrum.export.voices import ZERO
-from rastrum.model.score import Bar, Mark, Measure, Score
+from rastrum.model.score import Bar, Mark, Measure, Part, Score
 
 DEFAULT_TEMPO = 100.0  # quarter notes a minute
 SLOWEST = 4  # a longer quarter does not fit MIDI's three bytes
@@ -43,6 +43,20 @@ def tempos(score: Score) -> list[dict[Fraction, float]]:
             found.append(dict(sorted(({ZERO: tempo} | changes).items())))
             tempo = found[-1][max(found[-1])]
     return found
+
+
+def pedalling(part: Part, order: list[int], lengths: list[Fraction]) -> Iterator[tuple[Fraction, Fraction]]:
+    """When the pedal goes down and up. One that no sign releases is held to the end of its bar."""
+    signs, start = [], ZERO
+    for index in order:
+        end = start + lengths[index]
+        marks = ((onset, mark) for onset, mark in _timed(part.measures[index : index + 1]) if mark.path == "pedal")
+        signs += [(start + onset, dict(mark.attributes).get("type", "start"), end) for onset, mark in marks]
+        start = end
+    signs.sort(key=lambda sign: (sign[0], sign[1] != "stop"))
+    for (down, kind, end), (up, following, _) in pairwise([*signs, (start, "start", start)]):
+        if kind in ("start", "change"):
+            yield down, min(up, end) if following == "start" else up
 
 
 def is_followed(mark: Mark) -> bool:
