@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from rastrum.language.faults import Faults
-from rastrum.language.program import Capture, Choice, Each, Effect, Pattern, Program, Use, Wrapped
+from rastrum.language.program import Capture, Choice, Each, Effect, Item, Program, Use, Wrapped
 
 _LOOPS = ("any_number", "at_least_one")
 
@@ -25,7 +25,7 @@ def analyse(program: Program, entries: list[str], faults: Faults) -> None:
             faults.warn(program.rules[name].place, f"the rule '{name}' is never used", suggestion)
 
 
-def parts_of(part: Pattern | Effect) -> Iterator[Pattern | Effect]:
+def parts_of(part: Item) -> Iterator[Item]:
     yield part
     if isinstance(part, Choice):
         for item in (item for branch in part.branches for items in branch.factors for item in items):
@@ -34,7 +34,7 @@ def parts_of(part: Pattern | Effect) -> Iterator[Pattern | Effect]:
         yield from parts_of(part.body)
 
 
-def _matches_nothing(part: Pattern | Effect, empty: set[str]) -> bool:
+def _matches_nothing(part: Item, empty: set[str]) -> bool:
     """Whether it is sure to match where nothing is left. A condition may fail, so it gets the benefit of the doubt."""
     match part:
         case Effect():
@@ -64,7 +64,7 @@ def _rules_that_match_nothing(program: Program, uses: dict[str, set[str]]) -> se
     return empty
 
 
-def _first_uses(part: Pattern | Effect, empty: set[str]) -> Iterator[Use]:
+def _first_uses(part: Item, empty: set[str]) -> Iterator[Use]:
     """The rules that are tried before anything need be found. `each` is left out, because its list may be empty."""
     if isinstance(part, Use):
         yield part

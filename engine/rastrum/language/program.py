@@ -15,9 +15,16 @@ DEGREE = 0
 
 
 @dataclass(frozen=True)
-class Expression:
-    evaluate: Callable[[Frame, Any, Any], Any]  # from the frame, the zone and the current element
+class Source:
+    """An expression as Python, to be written into its branch."""
+
+    code: str
     place: Place
+
+
+@dataclass(frozen=True)
+class Expression(Source):
+    evaluate: Callable[[Frame, Any, Any], Any]  # from the frame, the zone and the current element
 
 
 Role = str | Expression  # in which an element is claimed; "" is every role
@@ -48,7 +55,8 @@ class Terminal:
 @dataclass(frozen=True)
 class Use:
     rule: str
-    arguments: Expression
+    frame: Expression  # as far as its arguments
+    arguments: int
     place: Place
 
 
@@ -57,16 +65,16 @@ class Effect:
     """An item that finds nothing itself."""
 
     kind: Literal["at", "condition", "prefer", "let", "one_of", "claim"]
-    expression: Expression
+    source: Source
     slot: int = 0
-    role: Role = ""
+    role: str | Source = ""
     text: str = ""  # a condition as written
     terms: Callable[[], dict[str, Expression]] = dict  # what it compares, compiled only for a trace
 
 
 @dataclass(frozen=True)
 class Capture:
-    slot: int
+    slots: tuple[int, ...]  # its name's, and one for the value of a branch that has no action
     body: Pattern
 
 
@@ -88,8 +96,8 @@ class Each:
 
 @dataclass(frozen=True)
 class Branch:
-    factors: tuple[tuple[Pattern | Effect, ...], ...]  # sequences that all start from one cursor
-    action: Expression
+    factors: tuple[tuple[Item, ...], ...]  # sequences that all start from one cursor
+    make: Callable[..., Any]  # gives its matcher; see `sequences`
 
 
 @dataclass(frozen=True)
@@ -97,7 +105,8 @@ class Choice:
     branches: tuple[Branch, ...]
 
 
-Pattern = Terminal | Use | Capture | Wrapped | Each | Choice
+Pattern = Terminal | Use | Wrapped | Each | Choice
+Item = Pattern | Capture | Effect
 
 
 @dataclass(frozen=True)

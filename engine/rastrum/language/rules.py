@@ -17,14 +17,17 @@ from rastrum.language.program import (
     Each,
     Effect,
     Expression,
+    Item,
     Measure,
     Pattern,
     Role,
     Rule,
+    Source,
     Terminal,
     Use,
     Wrapped,
 )
+from rastrum.language.sequences import branch_lines
 from rastrum.language.syntax import Statement, Tree
 from rastrum.language.workshop import Workshop
 
@@ -118,9 +121,15 @@ class RuleCompiler:
     def _is_known(self, name: Tree, known: Collection[str], what: str) -> bool:
         return is_known(name, known, what, self.writer.statement, self.names.faults)
 
+    def _source(self, tree: Tree | str, at: Tree = None) -> Source:
+        code = tree if isinstance(tree, str) else self.writer.source(tree, self.bound)
+        return Source(code, self.writer.statement.place(at or tree))
+
     def _expression(self, tree: Tree | str, at: Tree = None) -> Expression:
-        source = tree if isinstance(tree, str) else self.writer.source(tree, self.bound)
-        return self.workshop.expression(source, self.writer.statement.place(at or tree))
+        return self._compiled(self._source(tree, at))
+
+    def _compiled(self, source: Source) -> Expression:
+        return self.workshop.expression(source.code, source.place)
 
     def _choice(self, tree: Tree) -> Choice:
         before, after, branches = self.bound, dict(self.bound), []
@@ -138,30 +147,34 @@ class RuleCompiler:
         valued = [(items, n) for items in factors for n, item in enumerate(items) if _has_value(item)]
         if valued and not action:
             items, n = valued[-1]
-            items[n] = capture = Capture(self._slot(None), items[n])  # type: ignore[arg-type]
-            result = f"f[{capture.slot}]"
-        return Branch(tuple(map(tuple, factors)), self._expression(action or result, action or tree))
+            item, slot = items[n], self._slot(None)
+            assert not isinstance(item, Effect)
+            items[n] = Capture((*item.slots, slot), item.body) if isinstance(item, Capture) else Capture((slot,), item)
+            result = f"f[{slot}]"
+        place = self.writer.statement.place(tree)
+        lines = branch_lines(factors, self._source(action or result, action or tree), place)
+        return Branch(tuple(map(tuple, factors)), self.workshop.branch(lines, place))
 
-    def _item(self, tree: Tree) -> Pattern | Effect:
+    def _item(self, tree: Tree) -> Item:
         kind, parts = tree.data, tree.children
         if kind == "condition":
             terms = _Terms(self.workshop, self.writer, dict(self.bound), parts[0])
-            return Effect(kind, self._expression(parts[0]), text=self.writer.statement.source(tree), terms=terms)
+            return Effect(kind, self._source(parts[0]), text=self.writer.statement.source(tree), terms=terms)
         if kind in ("at", "prefer"):
-            return Effect(kind, self._expression(parts[0]))
+            return Effect(kind, self._source(parts[0]))
         if kind == "claim":
-            return Effect(kind, self._expression(parts[0]), role=self._role(parts[1]))
+            return Effect(kind, self._source(parts[0]), role=self._role(parts[1]))
         if kind in ("let", "one_of"):
-            return Effect(kind, self._expression(parts[1]), self._slot(parts[0]))
+            return Effect(kind, self._source(parts[1]), self._slot(parts[0]))
         if kind == "capture":
             body = self._pattern(parts[1])
-            return Capture(self._slot(parts[0]), body)
+            return Capture((self._slot(parts[0]),), body)
         return self._pattern(tree)
 
-    def _role(self, role: Tree) -> Role:
+    def _role(self, role: Tree) -> str | Source:
         if role is None or isinstance(role, str):
             return str(role or "")
-        return self._expression(f"_role({self.writer.source(role, self.bound)})", role)
+        return self._source(f"_role({self.writer.source(role, self.bound)})", role)
 
     def _pattern(self, tree: Tree) -> Pattern:
         kind, parts = tree.data, tree.children
@@ -188,7 +201,9 @@ class RuleCompiler:
         source = "pick" if tree.data == "pick" else str(first)
         written = middle if tree.data == "plain_terminal" else middle[-1].children
         measures = tuple(self._measure(source, measure) for measure in written)
-        found = Terminal(source, (), measures, self._role(role), self.writer.statement.place(tree))
+        claimed = self._role(role)
+        own: Role = claimed if isinstance(claimed, str) else self._compiled(claimed)
+        found = Terminal(source, (), measures, own, self.writer.statement.place(tree))
         if source == "pick":
             return replace(found, among=self._expression(first), role=role and found.role)
         names = middle[0].children if tree.data == "terminal" else ()
@@ -227,8 +242,13 @@ class RuleCompiler:
                 self.writer.fault(name, f"'{name}' is given {len(given)} arguments", advice)
         sources = [self.writer.source(argument, self.bound) for argument in given]
         sources += self.writer.hand_down(("rule", rule), self.bound)
-        return Use(rule, self._expression(f"[{', '.join(sources)}]", name), self.writer.statement.place(name))
+        return Use(
+            rule,
+            self._expression(f"[{', '.join(['None', *sources])}]", name),
+            len(sources),
+            self.writer.statement.place(name),
+        )
 
 
-def _has_value(item: Pattern | Effect) -> bool:
+def _has_value(item: Item) -> bool:
     return not isinstance(item, Effect) and not (isinstance(item, Wrapped) and item.kind == "no")

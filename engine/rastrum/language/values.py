@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NoReturn
 
 from rastrum.language.faults import nearest
 from rastrum.language.limits import checked_length
@@ -31,6 +31,19 @@ def within(value: float, lowest: float, highest: float, slack: float) -> float:
         return 1.0
     outside = lowest - value if value < lowest else value - highest
     return 1 - outside / slack if outside < slack else 0.0
+
+
+def degree_of(truth: Any) -> float:
+    """Of a condition that is neither false nor empty."""
+    return max(truth, 0.0) if isinstance(truth, float) and truth < 1 else 1.0
+
+
+def refuse(cause: str) -> NoReturn:
+    raise TypeError(cause)
+
+
+def listed(value: Any) -> Sequence[Any]:
+    return value if isinstance(value, list | tuple) else refuse("a list is needed here")
 
 
 def words(value: Any, between: str = ", ") -> str:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import marshal
 import pickle
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
-from types import CodeType
+from types import CodeType, FrameType
 from typing import Any
 
 from rastrum.language import alternatives, limits, values
@@ -15,6 +15,12 @@ from rastrum.language.functions import FUNCTIONS
 from rastrum.language.program import Expression, Verdict
 
 ALLOWANCE = f"_work.left = {limits.MAX_WORK}"
+LINES = "_lines"  # in the namespace: the grammar's line for each line of a branch's source, by the id of its code
+
+
+def works(source: str) -> bool:
+    """Whether an expression needs an allowance."""
+    return "_loop(" in source or "f_" in source
 
 
 class Workshop:
@@ -29,6 +35,11 @@ class Workshop:
             "_Node": values.Node,
             "_changed": values.changed,
             "_field": getattr,
+            "_type": type,
+            "_refuse": values.refuse,
+            "_listed": values.listed,
+            "_degree": values.degree_of,
+            LINES: {},
             "_within": values.within,
             "_words": values.words,
             "_role": values.role_of,
@@ -57,6 +68,15 @@ class Workshop:
             self._namespace[name] = cache(self._namespace[name])
         return _with_recipe(self._namespace[name], Workshop._make, self, name, module, constant)
 
+    def branch(self, lines: Sequence[tuple[str, int]], place: Place) -> Callable[..., Any]:
+        module = compile("\n".join(code for code, _ in lines), place.file, "exec")
+        return self._make_branch(module, [line for _, line in lines])
+
+    def _make_branch(self, module: CodeType, lines: list[int]) -> Callable[..., Any]:
+        exec(module, self._namespace)
+        self._namespace[LINES] |= {id(code): lines for code in _codes(module)}
+        return _with_recipe(self._namespace.pop("make"), Workshop._make_branch, self, module, lines)
+
     def afresh(self, function: Callable[..., Any]) -> Callable[..., Any]:
         return _with_recipe(self.work.afresh(function), Workshop.afresh, self, function)
 
@@ -64,15 +84,17 @@ class Workshop:
         return {name: self.expression(source, place) for name, source in sources.items()}
 
     def expression(self, source: str, place: Place) -> Expression:
-        works = "_loop(" in source or "f_" in source
-        body = f"{ALLOWANCE}; return ({source})" if works else f"return ({source})"
-        return Expression(self.define("evaluate", "f, here, last", body, place), place)
+        body = f"{ALLOWANCE}; return ({source})" if works(source) else f"return ({source})"
+        return Expression(source, place, self.define("evaluate", "f, here, last", body, place))
 
 
 class Rehearsal(Workshop):
     """Makes nothing. The first run over a grammar only finds what is in scope."""
 
     def define(self, name: str, head: str, body: str, place: Place, constant: bool = False) -> Callable[..., Any]:
+        return lambda *_: None
+
+    def branch(self, lines: Sequence[tuple[str, int]], place: Place) -> Callable[..., Any]:
         return lambda *_: None
 
 
@@ -88,6 +110,15 @@ class ProgramPickler(pickle.Pickler):
 def _with_recipe(function: Callable[..., Any], maker: Callable[..., Any], *given: object) -> Callable[..., Any]:
     vars(function)["recipe"] = maker, given
     return function
+
+
+def _codes(code: CodeType) -> list[CodeType]:
+    return [code, *(inner for part in code.co_consts if isinstance(part, CodeType) for inner in _codes(part))]
+
+
+def grammar_line(frame: FrameType, line: int) -> int:
+    lines: list[int] | None = frame.f_globals.get(LINES, {}).get(id(frame.f_code))
+    return lines[line - 1] if lines else line
 
 
 def _on_line(code: CodeType, line: int) -> CodeType:

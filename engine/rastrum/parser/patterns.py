@@ -9,13 +9,13 @@ from collections.abc import Callable, Collection, Iterator
 from functools import partial
 
 from rastrum.language.program import (
-    DEGREE,
     Branch,
     Capture,
     Choice,
     Each,
     Effect,
     Frame,
+    Item,
     Pattern,
     Program,
     Rule,
@@ -25,25 +25,10 @@ from rastrum.language.program import (
 )
 from rastrum.language.values import Zone
 from rastrum.parser.delay import delayed, waking
-from rastrum.parser.effects import EFFECTS
-from rastrum.parser.search import (
-    NO_MATCH,
-    TOO_DEEP,
-    BudgetError,
-    Match,
-    Matcher,
-    Outcome,
-    RuleError,
-    Search,
-    listed,
-)
+from rastrum.parser.search import NO_MATCH, BudgetError, Match, Matcher, Outcome, Search, listed
 from rastrum.parser.terminals import terminal_matcher
 
 _EMPTY_MATCH = ((None, 0.0, 1.0),)
-
-
-def _nothing(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-    return iter(_EMPTY_MATCH)
 
 
 def _never(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
@@ -71,8 +56,6 @@ class Matchers:
                 return self._use(pattern)
             case Choice():
                 return _choice([self._branch(branch) for branch in pattern.branches])
-            case Capture():
-                return _capture(pattern.slot, self._pattern(pattern.body))
             case Each():
                 return _each(pattern, self._pattern(pattern.body))
             case Wrapped(kind="delay"):
@@ -81,51 +64,32 @@ class Matchers:
                 return _WRAPPERS[pattern.kind](self._pattern(pattern.body), pattern.slots)
 
     def _use(self, use: Use) -> Matcher:
-        rules, name, arguments = self.rules, use.rule, use.arguments.evaluate
-        size = self.program.rules[name].slots
-        blank = (None,) * size
+        """Within a wrapper. In a sequence, the use is written out."""
+        rules, name, blank, own_frame = self.rules, use.rule, self._blank(use), use.frame.evaluate
 
         def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
             search.steps -= 1
             if search.steps < 0:
                 raise BudgetError
-            own = [None, *arguments(frame, zone, search.last), *blank]
-            del own[size:]
-            return rules[name](search, own, zone)
+            return rules[name](search, own_frame(frame, zone, search.last) + blank, zone)
 
         return match
 
     def _branch(self, branch: Branch) -> Matcher:
-        factors = [self._sequence(items) for items in branch.factors] or [_nothing]
-        body, action = factors.pop(), branch.action.evaluate
-        for factor in reversed(factors):
-            body = _factorised(factor, body)
+        matcher: Matcher = branch.make(self.rules, *(self._part(item) for items in branch.factors for item in items))
+        return matcher
 
-        def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-            try:
-                for _, score, degree in body(search, frame, zone):
-                    frame[DEGREE] = degree
-                    yield action(frame, zone, search.last), score, degree
-            except RecursionError as error:
-                raise RuleError(branch.action.place, TOO_DEEP) from error
+    def _part(self, item: Item) -> object:
+        body = item.body if isinstance(item, Capture) else item
+        if isinstance(body, Use):
+            return self._blank(body)
+        return self._watcher(body) if isinstance(body, Effect) else self._pattern(body)
 
-        return match
+    def _blank(self, use: Use) -> list[None]:
+        return [None] * (self.program.rules[use.rule].slots - 1 - use.arguments)
 
-    def _sequence(self, items: tuple[Pattern | Effect, ...]) -> Matcher:
-        rest: Matcher = _nothing
-        for item in reversed(items):
-            if isinstance(item, Effect):
-                rest = self._effect(item, rest)
-            elif rest is _nothing:
-                rest = self._pattern(item)
-            elif isinstance(item, Capture):
-                rest = _captured_and_chained(item.slot, self._pattern(item.body), rest)
-            else:
-                rest = _chained(self._pattern(item), rest)
-        return rest
-
-    def _effect(self, effect: Effect, rest: Matcher) -> Matcher:
-        return EFFECTS[effect.kind](effect, rest)
+    def _watcher(self, effect: Effect) -> Callable[..., None] | None:
+        return None
 
 
 def _choice(branches: list[Matcher]) -> Matcher:
@@ -139,51 +103,6 @@ def _choice(branches: list[Matcher]) -> Matcher:
             yield from branch(search, frame, zone)
 
     return branches[0] if len(branches) == 1 else match
-
-
-def _capture(slot: int, body: Matcher) -> Matcher:
-    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        before = frame[slot]
-        for outcome in body(search, frame, zone):
-            frame[slot] = outcome[0]
-            yield outcome
-            frame[slot] = before
-
-    return match
-
-
-def _chained(first: Matcher, rest: Matcher) -> Matcher:
-    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        for _, score, degree in first(search, frame, zone):
-            for value, more, other in rest(search, frame, zone):
-                yield value, score + more, degree if degree < other else other
-
-    return match
-
-
-def _captured_and_chained(slot: int, first: Matcher, rest: Matcher) -> Matcher:
-    """Most items are both, and each generator costs time."""
-
-    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        before = frame[slot]
-        for captured, score, degree in first(search, frame, zone):
-            frame[slot] = captured
-            for value, more, other in rest(search, frame, zone):
-                yield value, score + more, degree if degree < other else other
-            frame[slot] = before
-
-    return match
-
-
-def _factorised(first: Matcher, rest: Matcher) -> Matcher:
-    def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        last = search.last
-        for _, score, degree in first(search, frame, zone):
-            search.last = last
-            for value, more, other in rest(search, frame, zone):
-                yield value, score + more, min(degree, other)
-
-    return match
 
 
 def _option(body: Matcher, slots: tuple[int, ...]) -> Matcher:

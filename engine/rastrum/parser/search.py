@@ -7,19 +7,22 @@ import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
-from typing import Any
+from typing import Any, NoReturn
 
+from rastrum.language import values
 from rastrum.language.contract import EXPRESSION_ERRORS
 from rastrum.language.faults import Place
 from rastrum.language.program import Frame, Role
-from rastrum.language.values import Zone, cause_of
-from rastrum.parser.elements import Bounds, Evidence
+from rastrum.language.values import Node, Zone, cause_of
+from rastrum.language.workshop import grammar_line
+from rastrum.parser.elements import Bounds, Element, Evidence
 from rastrum.parser.index import Index
 
 Outcome = tuple[Any, float, float]  # a value, the score that ranks it, and the degree of its weakest part
 Matcher = Callable[["Search", Frame, Zone], Iterator[Outcome]]
 NO_MATCH: Iterator[Outcome] = iter(())
-TOO_DEEP = "a rule or a definition calls itself too often"
+_TOO_DEEP = "a rule or a definition calls itself too often"
+_CLAIMABLE = Element, Node
 _SCORE = attrgetter("score")
 
 
@@ -35,9 +38,10 @@ class RuleError(TypeError):
 
 
 def listed(value: Any, place: Place) -> Sequence[Any]:
-    if not isinstance(value, list | tuple):
-        raise RuleError(place, "a list is needed here")
-    return value
+    try:
+        return values.listed(value)
+    except TypeError as error:
+        raise RuleError(place, str(error)) from error
 
 
 @dataclass(frozen=True)
@@ -103,6 +107,23 @@ class Search:
     trail: list[Entry] = field(default_factory=list)
     troubles: list[Trouble] = field(default_factory=list)
     afresh: set[Bounds] = field(default_factory=set)  # regions that are segmented already
+
+    def give_up(self) -> NoReturn:
+        raise BudgetError
+
+    def claim(self, wanted: Any, role: str) -> int | None:
+        """The mark to undo it by, or None if one of the things is taken."""
+        things = dict.fromkeys(wanted) if isinstance(wanted, list) else [wanted]
+        entries: list[Entry] = []
+        for thing in things:
+            if isinstance(thing, _CLAIMABLE):
+                entries.append((thing, role))
+            elif thing is not None:
+                raise TypeError("only elements and nodes can be claimed")
+        for thing in things:
+            if thing is not None and not is_free(claims_of(thing), role):
+                return None
+        return self.push(entries)
 
     def push(self, entries: list[Entry]) -> int:
         mark = len(self.trail)
@@ -176,7 +197,7 @@ def explain(error: Exception) -> str:
     """A failure, with the line of the grammar at which it happened."""
     if isinstance(error, RuleError):
         return str(error)
-    frames = traceback.extract_tb(error.__traceback__)
-    frame = next((frame for frame in reversed(frames) if frame.filename.endswith(".grammar")), frames[-1])
-    cause = TOO_DEEP if isinstance(error, RecursionError) else cause_of(error)
-    return f"{frame.filename}:{frame.lineno}: {cause}"
+    frames = [*traceback.walk_tb(error.__traceback__)]
+    frame, line = next((own for own in reversed(frames) if own[0].f_code.co_filename.endswith(".grammar")), frames[-1])
+    cause = _TOO_DEEP if isinstance(error, RecursionError) else cause_of(error)
+    return f"{frame.f_code.co_filename}:{grammar_line(frame, line)}: {cause}"

@@ -60,7 +60,7 @@ class _Finder:
         if terminal.among:
             found = listed(terminal.among.evaluate(frame, zone, search.last), terminal.place)
         else:
-            found = (search.index.grids.get(terminal.key) or search.index.view(terminal)).near(zone)
+            found = (search.index.shelves.get(terminal.key) or search.index.view(terminal)).near(zone)
         search.steps -= 1 + len(found) // 8
         if search.steps < 0:
             raise BudgetError

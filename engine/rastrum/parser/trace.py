@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import takewhile
 from typing import Any
 
@@ -90,7 +90,7 @@ class TracedMatchers(Matchers):
         if isinstance(pattern, Terminal):
             return self._terminal(pattern, body, self._building)
         if isinstance(pattern, Wrapped) and pattern.kind == "no":
-            return self._told(body, Failure(self._building, pattern.place, "what follows 'no' is there"))
+            return self._missed(body, Failure(self._building, pattern.place, "what follows 'no' is there"))
         return self._look(body) if isinstance(pattern, Wrapped) and pattern.kind == "look" else body
 
     def _look(self, body: Matcher) -> Matcher:
@@ -103,7 +103,7 @@ class TracedMatchers(Matchers):
 
         return match
 
-    def _told(self, body: Matcher, failure: Failure) -> Matcher:
+    def _missed(self, body: Matcher, failure: Failure) -> Matcher:
         def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
             last, found = search.last, False
             for outcome in body(search, frame, zone):
@@ -114,24 +114,22 @@ class TracedMatchers(Matchers):
 
         return match
 
-    def _effect(self, effect: Effect, rest: Matcher) -> Matcher:
-        rule = self._building
+    def _watcher(self, effect: Effect) -> Callable[..., None] | None:
+        rule, place, terms = self._building, effect.source.place, effect.terms()
 
-        def signed(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-            self._trace(search).sign_claims(rule)
-            return rest(search, frame, zone)
+        def checked(search: Search, frame: Frame, zone: Zone, degree: object) -> None:
+            if not degree:
+                reason = f"'{effect.text}' fails: {_told(terms, frame, zone, search.last)}"
+                self._fail(search, search.last, Failure(rule, place, reason))
 
-        body = super()._effect(effect, signed if effect.kind == "claim" else rest)
-        if effect.kind not in ("condition", "claim"):
-            return body
-        refusals = _claimed_already if effect.kind == "claim" else partial(_unmet, effect.terms())
+        def claimed(search: Search, wanted: Any, role: str, won: bool) -> None:
+            if won:
+                return self._trace(search).sign_claims(rule)
+            for thing in wanted if isinstance(wanted, list) else [wanted]:
+                if not is_free(getattr(thing, "claims", []), role):
+                    self._fail(search, thing, Failure(rule, place, "it is claimed already"))
 
-        def match(search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-            for element, reason in refusals(effect, frame, zone, search.last):
-                self._fail(search, element, Failure(rule, effect.expression.place, reason))
-            return body(search, frame, zone)
-
-        return match
+        return checked if effect.kind == "condition" else claimed
 
     def _terminal(self, terminal: Terminal, body: Matcher, rule: str) -> Matcher:
         sought = f"{terminal.source}({' or '.join(terminal.names)})"
@@ -160,25 +158,14 @@ class TracedMatchers(Matchers):
         return match
 
 
-def _claimed_already(effect: Effect, frame: Frame, zone: Zone, last: Any) -> Iterator[tuple[Any, str]]:
-    wanted = effect.expression.evaluate(frame, zone, last)
-    for thing in wanted if isinstance(wanted, list) else [wanted]:
-        if not is_free(getattr(thing, "claims", []), role_in(effect.role, frame, zone, last)):
-            yield thing, "it is claimed already"
-
-
-def _unmet(
-    terms: dict[str, Expression], effect: Effect, frame: Frame, zone: Zone, last: Any
-) -> Iterator[tuple[Any, str]]:
-    value = effect.expression.evaluate(frame, zone, last)
-    if not value or (isinstance(value, float) and value < 0):
-        told = []
-        for text, term in terms.items():
-            try:
-                told.append(f"{text} is {_shown(term.evaluate(frame, zone, last))}")
-            except EXPRESSION_ERRORS:  # it stands behind an `and` that kept it from being asked
-                told.append(f"{text} has no value")
-        yield last, f"'{effect.text}' fails: {', '.join(told)}"
+def _told(terms: dict[str, Expression], frame: Frame, zone: Zone, last: Any) -> str:
+    told = []
+    for text, term in terms.items():
+        try:
+            told.append(f"{text} is {_shown(term.evaluate(frame, zone, last))}")
+        except EXPRESSION_ERRORS:  # it stands behind an `and` that kept it from being asked
+            told.append(f"{text} has no value")
+    return ", ".join(told)
 
 
 def _refusal(terminal: Terminal, element: Element, search: Search, frame: Frame, zone: Zone, last: Any) -> str:
