@@ -53,6 +53,17 @@ def seven_rest(hooks: int, way: int, rng: Random) -> list[Outline]:
     return shape
 
 
+def flat_rest(hooks: int, way: int, rng: Random) -> list[Outline]:
+    """The same, lying within one space: a heavy, sagging bar with a stub under its end."""
+    u = rng.uniform
+    wide, thick, sag, gap = way * u(1.0, 1.6), u(0.28, 0.55), u(0, 0.45), u(0.7, 1)
+    shape = [stroke(0, -u(0, 0.3), way * u(-0.1, 0.3), (hooks - 1) * gap + u(0.3, 1), width=u(0.08, 0.18))]
+    for y in np.arange(hooks) * gap:
+        bar = 0, y, wide / 3, y + sag * u(-0.3, 1), wide * 0.7, y + sag, wide, y - u(0, 0.25)
+        shape += [swell(*bar, thin=u(0.15, 0.3), thick=thick), [ellipse(wide * 0.85, y, 0.22, thick * u(0.2, 0.55))]]
+    return shape
+
+
 def quarter_rest(rng: Random) -> list[Outline]:
     u = rng.uniform
     kind = rng.random()

@@ -54,6 +54,7 @@ class Punches:
         self.upright, self.italic = rng.choice(fonts.upright), rng.choice(fonts.italic)
         self.head_height = rng.uniform(0.95, 1.18 + 0.15 * self.old)
         self.large_rings, self.sevens = (rng.random() < 0.5 * self.old for _ in range(2))
+        self.flat_rests = self.sevens and rng.random() < 0.5
         self.slant = rng.uniform(0.2, 0.6), rng.uniform(0.3, 0.6), rng.uniform(0.6, 0.85), rng.uniform(1.0, 1.9)
         self.slash_height = rng.uniform(1.7, 2.2)
         self._cut: dict[str, Shape] = {}
@@ -126,7 +127,8 @@ class Punches:
     def _cut_punch(self, name: str) -> Shape:
         rng, u = self.rng, self.rng.uniform
         if self.sevens and name in _HOOKS:
-            return self._bent(plates.seven_rest(_HOOKS[name], 1 if name == "rest_quarter" else -1, rng))
+            cut = _HOOKS[name], 1 if name == "rest_quarter" else -1, rng
+            return plates.flat_rest(*cut) if self.flat_rests else self._bent(plates.seven_rest(*cut))
         if name == "double_slash":
             return plates.slashes(rng.choice([2, 2, 2, 3]), rng)
         if name.startswith("accidentalParens") and rng.random() < 0.6:
@@ -188,6 +190,9 @@ class Punches:
             return rng.choice([mirrored, z, *(plates.quarter_rest(rng) for _ in range(3))])
         if name in self.fonts.old_clefs and not self.hand and rng.random() < 0.25:
             return [rng.choice(self.fonts.old_clefs[name])]
+        if name in ("rest_half", "rest_whole"):  # a block, which may be as thick as a head
+            half, high = rng.uniform(0.4, 0.75), rng.uniform(0.25, 0.36)
+            return [plates.stroke(-half, 0, half, 0, width=2 * high)]
         if name == "clef_c":
             own = "square_clef" in self.fonts.signs and rng.random() < 0.3
             return self._from_font("square_clef") if own else plates.square_clef(rng)

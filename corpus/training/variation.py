@@ -27,6 +27,7 @@ def vary(sheet: Sheet, rng: Random) -> None:
     _substitute(sheet, rng)
     _dot_semibreves(sheet, rng)
     _displace_rests(sheet, rng)
+    _rest_by_heads(sheet, rng)
     _loosen(sheet, rng)
     _lengthen_ledgers(sheet, rng)
     _spread_beams(sheet, rng)
@@ -34,7 +35,7 @@ def vary(sheet: Sheet, rng: Random) -> None:
         _lose_dots(sheet, rng)
     _decorate_stems(sheet, rng)
     _scatter(sheet, rng)
-    if rng.random() < 0.12:
+    if rng.random() < 0.2:
         _stem_on_the_right(sheet)
     restretch(sheet, rng.choice([1, 1, rng.uniform(0.88, 1.2), rng.uniform(1.05, 1.3)]))
 
@@ -110,6 +111,31 @@ def _displace_rests(sheet: Sheet, rng: Random) -> None:
             if not top <= line <= bottom:
                 reach = rng.uniform(0.8, 1.3)
                 sheet.strokes.append(Stroke("ledger", np.array([(rest.x - reach, line), (rest.x + reach, line)])))
+
+
+def _rest_by_heads(sheet: Sheet, rng: Random) -> None:
+    """Old plates set a rest level with the notes about it, and another voice's rest hard by a head."""
+    moved, added = rng.choice([0, 0, 0.7]), rng.choice([0, 0, 0.04])
+    for sign in list(sheet.signs):
+        if sign.name in ("rest_quarter", "rest_8th") and rng.random() < moved:
+            y = sign.y + rng.choice([-1.5, -1, -0.5, 0.5, 1, 1.5])
+            if not any(s is not sign and abs(s.x - sign.x) < 1.5 and abs(s.y - y) < 2 for s in sheet.signs):
+                sign.y = y
+        elif sign.name.startswith("head") and len(sign.traits & {"up", "down"}) == 1 and rng.random() < added:
+            _rest_beyond(sheet, sign, rng)
+
+
+def _rest_beyond(sheet: Sheet, head: Sign, rng: Random) -> None:
+    name, side = rng.choice(["rest_half", "rest_whole", "rest_quarter", "rest_8th"]), 1 if "up" in head.traits else -1
+    top, bottom = min(sheet.staves, key=lambda staff: abs(sum(staff) / 2 - head.y))
+    y = line = head.y + side * rng.uniform(1.9, 2.6)
+    if block := name in ("rest_half", "rest_whole"):
+        line = top + round(head.y + side * rng.uniform(1, 2.2) - top)
+        y = line + (0.25 if name == "rest_whole" else -0.25)
+    if not any(abs(s.x - head.x) < 1.5 and abs(s.y - y) < (1.1 if block else 1.8) for s in sheet.signs):
+        sheet.signs.append(Sign(name, head.x + rng.uniform(-0.3, 0.3), y))
+        if block and not top <= line <= bottom:
+            sheet.strokes.append(Stroke("ledger", np.array([(head.x - 1, line), (head.x + 1, line)])))
 
 
 def _lengthen_ledgers(sheet: Sheet, rng: Random) -> None:

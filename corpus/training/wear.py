@@ -31,6 +31,10 @@ def _soil(ink: NDArray[np.uint8], rng: Random) -> None:
     for _ in range(rng.choice([0, 0, 3, 10, 40])):
         axes = rng.randint(0, 3), rng.randint(1, 4)
         cv2.ellipse(ink, (rng.randrange(side), rng.randrange(side)), axes, rng.uniform(0, 180), 0, 360, (255,), -1)
+    for _ in range(rng.choice([0, 0, 0, 2, 6])):  # blots, which are smaller than a head and less even
+        x, y = rng.randrange(side), rng.randrange(side)
+        for _ in range(3):
+            cv2.circle(ink, (x + rng.randint(-5, 5), y + rng.randint(-5, 5)), rng.randint(2, 7), (255,), -1)
     if rng.random() < 0.06:  # the speckle of a poor copier
         for _ in range(rng.choice([150, 500, 1500])):
             cv2.circle(ink, (rng.randrange(side), rng.randrange(side)), rng.choice([1, 1, 2, 2, 3]), (255,), -1)
