@@ -152,7 +152,7 @@ def test_all_faults_of_a_table_are_told_with_their_lines(tmp_path):
     text = "format: 1\ninstruments:\n  flute:\n    names: 3\n    staves: 0\n  oud: {name: Oud, family: x}"
     (tmp_path / "Instruments.yml").write_text(text)
     with pytest.raises(GrammarError) as caught:
-        Instruments(load_grammar(tmp_path).tables("instruments.yaml"), PRICES)
+        Instruments(load_grammar(tmp_path).instrument_tables, PRICES)
     assert re.findall(r"Instruments\.yml:(\d)", str(caught.value)) == ["4", "5", "6"]
 
 

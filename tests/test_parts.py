@@ -11,7 +11,7 @@ from rastrum.music.rules import Rules
 
 GRAMMAR = load_grammar()
 RULES = Rules(GRAMMAR)
-INSTRUMENTS = Instruments(GRAMMAR.tables("instruments.yaml"), RULES.label_prices)
+INSTRUMENTS = Instruments(GRAMMAR.instrument_tables, RULES.label_prices)
 
 
 def captions(name):

@@ -19,6 +19,7 @@ from corpus.training.labels import CLASSES, FAMILIES, FAMILY_OF, LAYERS, SPACE, 
 from corpus.training.network import WIDTH, Network
 from corpus.training.restore import restore
 from corpus.training.shards import read_shard, shards_in
+from corpus.training.streamlining import streamline
 from rastrum_primitives.runtime import quiet_runtime
 
 _FAINTEST = -2.6  # the logit of the weakest centre that is kept
@@ -100,7 +101,7 @@ def quantise(weights: Path, out: Path, tiles: Sequence[Path]) -> None:
         weight_type=quantization.QuantType.QInt8,
     )
     model = onnx.load(out)
-    _keep_eight_bits(model)
+    streamline(model)
     onnx.save(model, out)
 
 
@@ -108,32 +109,6 @@ def _is_dense(node: Any) -> bool:
     """Whether it works on whole maps."""
     in_trunk = node.name.startswith("/network/") and node.op_type in ("Relu", "Add", "Resize")
     return in_trunk or node.op_type in ("Conv", "Clip")
-
-
-def _keep_eight_bits(model: Any) -> None:
-    """Whole maps are not widened again: only the cells that are picked from them. The layers come out in steps."""
-    graph = model.graph
-    makers = {node.output[0]: node for node in graph.node}
-    layers = makers["layers"]
-    widening = makers[layers.input[0]]
-    layers.input[0], graph.output[-1].type.tensor_type.elem_type = widening.input[0], onnx.TensorProto.UINT8
-    values = {entry.name: onnx.numpy_helper.to_array(entry) for entry in graph.initializer}
-    (labels,) = (entry for entry in model.metadata_props if entry.key == "rastrum")
-    labels.value = json.dumps(
-        json.loads(labels.value) | {"steps": [values[name].item() for name in widening.input[1:]]}
-    )
-    dense = {node.input[0] for node in graph.node if node.op_type == "MatMul"}
-    for pick in [node for node in graph.node if node.op_type == "Gather" and node.input[0] in makers]:
-        turn: Any = makers.get(next(iter(makers[pick.input[0]].input), ""))
-        if makers[pick.input[0]].op_type == "Reshape" and turn.op_type == "Transpose" and turn.output[0] not in dense:
-            turn.input[0], *steps = makers[turn.input[0]].input
-            wide, pick.output[0] = pick.output[0], pick.output[0] + "_steps"
-            late = onnx.helper.make_node("DequantizeLinear", [pick.output[0], *steps], [wide])
-            graph.node.insert(list(graph.node).index(pick) + 1, late)
-    used = {name for node in graph.node for name in node.input} | {output.name for output in graph.output}
-    for node in [node for node in graph.node if not used.intersection(node.output)]:
-        graph.node.remove(node)
-    del graph.value_info[:]
 
 
 def main() -> None:

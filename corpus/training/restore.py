@@ -14,6 +14,7 @@ from torch import nn
 
 from corpus.training.labels import CLASSES, FAMILY_OF, LAYERS, TRAITS
 from corpus.training.network import GEOMETRY, Network
+from corpus.training.streamlining import CENTRE_SCALES, CENTRE_STEPS
 
 Array = NDArray[np.float32]
 
@@ -32,8 +33,10 @@ def restore(weights: Path) -> Network:
     modules += [] if "layers" in linear else [network.layers]  # release 0.1 wrote it as a product
     for module, node in zip(modules, nodes["Conv"], strict=True):
         _fill(module, values[node.input[1]], values[node.input[2]])
-    for name, node in linear.items():
-        _fill(getattr(network, name), values[node.input[1]].T, values[f"network.{name}.bias"])
+    products = {name: values[node.input[1]] for name, node in linear.items()}
+    products |= {"centres": values[CENTRE_STEPS] * values[CENTRE_SCALES]} if CENTRE_STEPS in values else {}
+    for name, weight in products.items():
+        _fill(getattr(network, name), weight.T, values[f"network.{name}.bias"])
     *hidden, last = ((values[node.input[1]], values[node.input[2]]) for node in nodes["Gemm"])
     for module, (weight, bias) in zip(network.symbol[::2], [*hidden, _grown(*last, labels)], strict=True):
         _fill(module, weight, bias)

@@ -32,10 +32,10 @@ class Pieces:
     @classmethod
     def whole(cls, image: Image) -> Pieces:
         """All that is not zero as one piece, connected or not."""
-        image, rows = np.ascontiguousarray(image), np.zeros((len(image), 3), np.int64)
-        rows[:, 0], rows[:, 2] = np.arange(len(image)), image.shape[1]
+        image = np.ascontiguousarray(image)
         runs = np.empty((loops.count_runs(image), 3), np.int64)
-        return cls(runs, np.array([0, loops.cut(rows, image, _ANY, True, runs)]))
+        loops.find_runs(image, runs)
+        return cls(runs, np.array([0, len(runs)]))
 
     @classmethod
     def together(cls, several: list[Pieces]) -> Pieces:
@@ -78,7 +78,7 @@ class Pieces:
     def without(self, erased: Image, bits: int = _ANY) -> Pieces:
         """What is left of components, cut afresh, when the pixels that have one of these bits in `erased` are gone."""
         left = np.empty(((self.areas.sum() + len(self.runs)) // 2, 3), np.int64)
-        return _connected(left[: loops.cut(self.runs, erased, bits, False, left)])
+        return _connected(left[: loops.cut(self.runs, erased, bits, left)])
 
     def halved(self) -> Pieces:
         """The upper and the lower half of each piece, less the row between them."""
@@ -103,9 +103,9 @@ class Pieces:
         loops.count_all_under(self.runs, self.starts, cover, bits, counts)
         return counts / self.areas
 
-    def holding(self, points: NDArray[Any]) -> NDArray[np.bool_]:
-        """Which pieces have one of these points in their boxes."""
-        return _bounded(points, self.boxes[:, :2], self.boxes[:, 2:])
+    def holding(self, points: NDArray[Any], reach: float = 0) -> NDArray[np.bool_]:
+        """Which pieces have one of these points in their boxes, or within reach of them."""
+        return _bounded(points, self.boxes[:, :2] - reach, self.boxes[:, 2:] + reach)
 
     def remains_of(self, others: Numbers, share: float) -> NDArray[np.bool_]:
         """Which pieces lie in the box of one of these `measures`, and have this share of its area or more."""
@@ -138,8 +138,8 @@ class Pieces:
 def _connected(runs: Numbers) -> Pieces:
     roots = np.arange(len(runs))
     loops.connect(runs, roots)
-    sizes = np.bincount(roots)
-    return Pieces(runs.take(np.argsort(roots, kind="stable"), axis=0), np.cumsum(np.append(0, sizes[sizes > 0])))
+    ordered, starts = np.empty_like(runs), np.zeros(len(runs) + 1, np.int64)
+    return Pieces(ordered, starts[: loops.sort_by_root(runs, roots, ordered, starts) + 1].copy())
 
 
 def _bounded(rows: NDArray[Any], lows: NDArray[Any], highs: NDArray[Any]) -> NDArray[np.bool_]:

@@ -1,4 +1,4 @@
-"""Morphology on small arrays. SciPy's takes longer to import than a page takes to prepare."""
+"""Morphology on small arrays, and shrinking. SciPy's takes longer to import than a page takes to prepare."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from rastrum_primitives.components import Pieces
@@ -28,6 +29,42 @@ def dilated(grid: NDArray[Any], reach: int = 1) -> NDArray[Any]:
 
 def eroded(grid: NDArray[Any], reach: int = 1) -> NDArray[Any]:
     return _filtered(grid, reach, np.minimum)
+
+
+def shrunk(image: NDArray[np.uint8], factor: int) -> NDArray[np.uint8]:
+    """The mean of each square of pixels, as Pillow's `reduce` gives it in five times the time."""
+    out = np.empty([-(-side // factor) for side in image.shape], np.uint8)
+    _shrink(frozen(image), factor, out)
+    return out
+
+
+def frozen(image: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Numba compiles anew for each layout and for read-only arrays, so all are brought to one kind."""
+    view = np.ascontiguousarray(image).view()
+    view.flags.writeable = False
+    return view
+
+
+@njit(cache=True)
+def _shrink(image: NDArray[np.uint8], factor: int, out: NDArray[np.uint8]) -> None:
+    height, width = image.shape
+    columns, whole = np.empty(width, np.uint32), width // factor
+    for y in range(len(out)):
+        rows, means = min(factor, height - y * factor), out[y]
+        columns[:] = 0
+        for line in range(rows):
+            row = image[y * factor + line]
+            for x in range(width):
+                columns[x] += row[x]
+        share = np.float32(1 / (rows * factor))
+        if factor == 2:  # the commonest, and vectorised only if it is spelt out
+            for x in range(whole):
+                means[x] = np.uint8(np.float32(columns[2 * x] + columns[2 * x + 1]) * share + np.float32(0.5))
+        for x in range(whole if factor == 2 else 0, len(means)):
+            total, end = 0, min((x + 1) * factor, width)
+            for column in range(x * factor, end):
+                total += columns[np.uint64(column)]
+            means[x] = np.uint8(total * (share if x < whole else 1 / (rows * (end - x * factor))) + 0.5)
 
 
 def blobs(mask: NDArray[np.bool_], wanted: Callable[[Box], bool]) -> Iterator[tuple[Box, NDArray[np.bool_]]]:

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
-from PIL import Image
 
-from rastrum_primitives.grids import Box, blobs_as_mask, dilated, eroded
+from rastrum_primitives.grids import Box, blobs_as_mask, dilated, eroded, frozen, shrunk
 
 Grey = NDArray[np.uint8]
 
@@ -21,7 +20,7 @@ BORDER_LENGTH = 12  # units; solid black this long at the page's edge is the sca
 def flatten(grey: Grey) -> Grey | None:
     """Paper becomes 0 and solid ink 255, under any light and also from a negative. None for a blank page."""
     step = max(max(grey.shape) // (BLOCKS * BLOCK_SAMPLES), 1)
-    sample = _frozen(grey[step // 2 :: step, step // 2 :: step])
+    sample = frozen(grey[step // 2 :: step, step // 2 :: step])
     if min(sample.shape) < BLOCK_SAMPLES:
         return None
     dark, middle, light = _block_levels(sample)
@@ -41,7 +40,7 @@ def flatten(grey: Grey) -> Grey | None:
     stretch = _stretch(np.bincount(darkness[written], minlength=256))
     if stretch is None:
         return None
-    return _relight(_frozen(grey), shades, gain, BLOCK_SAMPLES * step, stretch)
+    return _relight(frozen(grey), shades, gain, BLOCK_SAMPLES * step, stretch)
 
 
 def otsu(counts: NDArray[np.intp]) -> int:
@@ -56,7 +55,7 @@ def otsu(counts: NDArray[np.intp]) -> int:
 
 def clear_borders(ink: Grey, unit: int) -> NDArray[np.bool_]:
     """Erase black borders in place. Returns which squares of `unit` pixels still hold ink."""
-    cells = np.asarray(Image.fromarray(ink).reduce(unit))
+    cells = shrunk(ink, unit)
     solid = np.pad(cells > 200, 1, mode="edge")
     squares = np.pad(solid[:-1, :-1] & solid[1:, :-1] & solid[:-1, 1:] & solid[1:, 1:], 1)
     thick = squares[:-1, :-1] | squares[1:, :-1] | squares[:-1, 1:] | squares[1:, 1:]
@@ -70,13 +69,6 @@ def clear_borders(ink: Grey, unit: int) -> NDArray[np.bool_]:
     for row in np.flatnonzero(border.any(axis=1)):
         ink[row * unit : (row + 1) * unit, np.repeat(border[row], unit)[: ink.shape[1]]] = 0
     return np.asarray((cells > 10) & ~border)
-
-
-def _frozen(grey: Grey) -> Grey:
-    """Numba compiles anew for each layout and for read-only arrays, so all are brought to one kind."""
-    view = np.ascontiguousarray(grey).view()
-    view.flags.writeable = False
-    return view
 
 
 def _block_levels(sample: Grey) -> NDArray[np.float32]:

@@ -52,6 +52,14 @@ class Network:
         self.layers: list[str] = labels["layers"]
         self.families, self._space, self._stride = np.array(labels["families"]), labels["space"], labels["stride"]
         self._step, self._zero = labels.get("steps", (1, 0))  # of layers that come in eight bits
+        self._takes_cells = self._session.get_inputs()[0].type == "tensor(uint8)"
+
+    def _given(self, ink: NDArray[np.uint8]) -> NDArray[Any]:
+        if not self._takes_cells:
+            return ink[None, None].astype(np.float32) / np.float32(255)
+        side = self._stride
+        rows = ink.view(f"u{side}").reshape(len(ink) // side, side, -1)  # a cell's row moves as one number
+        return np.ascontiguousarray(rows.swapaxes(1, 2)).view(np.uint8)[None]
 
     def look(self, ink: NDArray[np.uint8], levels: dict[str, float]) -> Sightings:
         """Read a page at the network's scale. A pixel is in a layer if its probability is above the layer's level."""
@@ -63,8 +71,7 @@ class Network:
         strips = []
         for top in range(0, len(ink), step):
             start = max(top - _MARGIN, 0)
-            strip = ink[None, None, start : top + step + _MARGIN].astype(np.float32) / np.float32(255)
-            *rows, logits = self._session.run(None, {"ink": strip})
+            *rows, logits = self._session.run(None, {"ink": self._given(ink[start : top + step + _MARGIN])})
             first, last = (top - start) // self._stride, (top - start + step) // self._stride
             own_cuts = cuts.clip(0, 254).astype(np.uint8) if logits.dtype == np.uint8 else cuts
             _pack(logits[0, first:last], own_cuts, self._stride, layers[top : top + step])

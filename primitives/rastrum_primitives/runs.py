@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Image = NDArray[np.uint8]
 Numbers = NDArray[np.int64]
 
+_STRETCH = 32  # pixels
+
 
 @numba.njit(cache=True)
 def count_runs(image: Image) -> int:
@@ -21,14 +23,33 @@ def count_runs(image: Image) -> int:
 
 
 @numba.njit(cache=True)
-def cut(runs: Numbers, image: Image, bits: int, set_: bool, out: Numbers) -> int:
-    """Write out the stretches of each run in which the image has one of these bits, or has none, and count them."""
+def find_runs(image: Image, out: Numbers) -> None:
+    count, edges = 0, np.empty(image.shape[1] + 2, np.int64)
+    for y in range(len(image)):
+        row, found, inked = image[y], 0, False
+        for first in range(0, len(row), _STRETCH):
+            stretch, bits = row[first : first + _STRETCH], np.uint8(0)
+            for x in range(len(stretch)):  # most stretches are empty, and this loop is vectorised
+                bits |= stretch[x]
+            for x in range(len(stretch) if bits or inked else 0):
+                edges[np.uint64(found)] = first + x
+                found, inked = found + ((stretch[x] > 0) != inked), stretch[x] > 0
+        edges[found] = len(row)
+        for edge in range(0, found, 2):
+            out[count, 0], out[count, 1], out[count, 2] = y, edges[edge], edges[edge + 1]
+            count += 1
+
+
+@numba.njit(cache=True)
+def cut(runs: Numbers, image: Image, bits: int, out: Numbers) -> int:
+    """Write out the stretches of each run in which the image has none of these bits, and count them."""
     count = 0
     for run in range(len(runs)):
         y, x, end = runs[run, 0], runs[run, 1], runs[run, 2]
+        row = image[y]
         while x < end:
             first = x
-            while x < end and (image[y, x] & bits > 0) == set_:
+            while x < end and not row[np.uint64(x)] & bits:
                 x += 1
             if x > first:
                 out[count, 0], out[count, 1], out[count, 2] = y, first, x
@@ -58,6 +79,23 @@ def connect(runs: Numbers, roots: Numbers) -> None:
             other += 1
     for run in range(len(runs)):
         roots[run] = roots[roots[run]]
+
+
+@numba.njit(cache=True)
+def sort_by_root(runs: Numbers, roots: Numbers, out: Numbers, starts: Numbers) -> int:
+    """Write out each piece's runs together, and where it starts. Gives the number of pieces."""
+    places, count = np.zeros(len(runs), np.int64), 0
+    for root in roots:
+        places[root] += 1
+    for run in range(len(runs)):
+        if places[run]:
+            starts[count + 1] = starts[count] + places[run]
+            places[run], count = starts[count], count + 1
+    for run in range(len(runs)):
+        place = places[roots[run]]
+        out[place, 0], out[place, 1], out[place, 2] = runs[run, 0], runs[run, 1], runs[run, 2]
+        places[roots[run]] += 1
+    return count
 
 
 @numba.njit(cache=True)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
+from rastrum_primitives.grids import shrunk
 from rastrum_primitives.ink import clear_borders, flatten, otsu
 from rastrum_primitives.pages import PageError
 from rastrum_primitives.perspective import find_perspective, project, rectify, shift
@@ -93,7 +93,7 @@ def _leaves(
 
 
 def _scan(fine: NDArray[np.uint8], ruling: Ruling, to_input: NDArray[np.float64], frames: list[_Frame]) -> Scan:
-    coarse = np.array(Image.fromarray(fine).reduce(FINE // COARSE))
+    coarse = shrunk(fine, FINE // COARSE)
     # Where lines are thinner than a pixel they are pale, and the histogram's threshold would break them.
     threshold = min(otsu(np.bincount(fine[::5, ::5].ravel(), minlength=256)), max(round(0.7 * ruling.shade), 40))
     tops = accumulate((frame.height for frame in frames[:-1]), initial=0)

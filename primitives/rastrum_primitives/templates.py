@@ -41,38 +41,49 @@ class Template:
 
 @numba.njit(cache=True)
 def _window(ink: Image, left: int, top: int, out: Cells) -> None:
-    """The ink in the cell that starts at each pixel."""
+    """The ink in each cell from a corner on."""
     out[:] = 0
-    for y in range(max(top, 0), min(top + out.shape[0], ink.shape[0] - 1)):
-        for x in range(max(left, 0), min(left + out.shape[1], ink.shape[1] - 1)):
-            out[y - top, x - left] = ink[y, x] + ink[y, x + 1] + ink[y + 1, x] + ink[y + 1, x + 1]
+    first, end = max((1 - left) // 2, 0), min((ink.shape[1] - left) // 2, out.shape[1])
+    for y in range(max((1 - top) // 2, 0), min((len(ink) - top) // 2, len(out))):
+        upper, lower = ink[top + 2 * y], ink[top + 2 * y + 1]
+        for x in range(first, end):
+            at = np.uint64(left + 2 * x)  # unsigned: no test for wrapping
+            out[y, np.uint64(x)] = upper[at] + lower[at] + upper[at + np.uint64(1)] + lower[at + np.uint64(1)]
 
 
 @numba.njit(cache=True)
 def _add_up(ink: Image, corners: Numbers, cells: Cells) -> None:
-    window = np.zeros((2 * cells.shape[0], 2 * cells.shape[1]), np.float32)
+    window = np.zeros_like(cells)
     for n in range(len(corners)):
         _window(ink, corners[n, 0], corners[n, 1], window)
         for y in range(cells.shape[0]):
             for x in range(cells.shape[1]):
-                cells[y, x] += window[2 * y, 2 * x]
+                cells[y, x] += window[y, x]
 
 
 @numba.njit(cache=True, fastmath=True)
 def _correlate(ink: Image, corners: Numbers, picture: Cells, reach: int, step: int, fits: Cells) -> None:
-    """Each corner is moved to where the picture fits best."""
+    """Each corner is moved to where the picture fits best. The picture is laid out as wide as the window, so that a
+    fit is one vectorised loop. With a step of one pixel there are four windows.
+    """
     (height, width), shifts = picture.shape, 2 * reach // step + 1
-    window = np.zeros((2 * (height + reach), 2 * (width + reach)), np.float32)
+    across, size = width + reach, height * (width + reach)
+    windows, wide = np.zeros((4, height + reach + 1, across), np.float32), np.zeros((2, size), np.float32)
+    for y in range(height):
+        for x in range(width):
+            wide[0, y * across + x], wide[1, y * across + x] = picture[y, x], 1
+    flat, weights, held = windows.reshape(4, -1), wide[0], wide[1]
     for n in range(len(corners)):
         left, top = corners[n, 0] - reach, corners[n, 1] - reach
-        _window(ink, left, top, window)
+        for phase in range(4 // step**2):
+            _window(ink, left + phase % 2, top + phase // 2, windows[phase])
         for shift in range(shifts**2):
-            down, across = shift // shifts * step, shift % shifts * step
+            down, right = shift // shifts * step, shift % shifts * step
+            cells = flat[down % 2 * 2 + right % 2, down // 2 * across + right // 2 :]
             total, squares, product = np.float32(0), np.float32(0), np.float32(0)
-            for y in range(height):
-                for x in range(width):
-                    cell = window[down + 2 * y, across + 2 * x]
-                    total, squares, product = total + cell, squares + cell * cell, product + cell * picture[y, x]
+            for k in range(size):
+                cell = cells[k] * held[k]
+                total, squares, product = total + cell, squares + cell * cell, product + cell * weights[k]
             fit = product / np.sqrt(np.maximum(squares - total * total / picture.size, 1))
             if fit > fits[n]:
-                fits[n], corners[n, 0], corners[n, 1] = fit, left + across, top + down
+                fits[n], corners[n, 0], corners[n, 1] = fit, left + right, top + down

@@ -18,7 +18,7 @@ def check_grammar(name: str) -> list[str]:
     if grammar.settings.get("shape", {}).get("use"):
         loaders.append(lambda: prototypes_of(grammar))
     if any(folder.get("instruments.yaml") for folder in grammar.folders):
-        loaders.append(lambda: merge_tables(grammar.tables("instruments.yaml")))
+        loaders.append(lambda: merge_tables(grammar.instrument_tables))
     faults, warnings = [], [line for warning in grammar.warnings for line in str(warning).split("\n")]
     for load in loaders:
         try:

@@ -24,7 +24,7 @@ def check_grammar(grammar: Grammar) -> None:
     if len(grammar.folders) > 1 and grammar.root.get("instruments.yaml") is not None:
         from rastrum.music.parts.instrument_table import merge_tables
 
-        merge_tables(grammar.tables("instruments.yaml"))
+        merge_tables(grammar.instrument_tables)
 
 
 def check_hints(hints: Hints | None, books: Sequence[Book]) -> None:

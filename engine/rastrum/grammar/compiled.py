@@ -149,9 +149,10 @@ class Grammar:
                 return data
         raise GrammarError(f"{self.root.name}: the file '{name}' is not in the grammar's folder")
 
-    def tables(self, file: str) -> dict[str, dict[str, Any]]:
-        """The YAML files of this name by their paths, from the first imported grammar to the dialect."""
-        faults = Faults()
+    @cached_property
+    def instrument_tables(self) -> dict[str, dict[str, Any]]:
+        """By their paths, from the first imported grammar to the dialect."""
+        faults, file = Faults(), "instruments.yaml"
         tables = {f"{folder.name}/{file}": load_table(folder, file, faults) for folder in self.folders}
         if faults.faults:
             raise GrammarError(str(faults))

@@ -70,7 +70,11 @@ def _inside(zone: Zone, x: float, y: float) -> float:
 def _likes_of(text: str, others: Sequence[str], least: float) -> list[list[Any]]:
     """As alternatives, each weighted by the share of letters that it has in common with the text."""
     checked_length(len(others) * (1 + len(text) // 10))
-    close = difflib.get_close_matches(text[:80], [other[:80] for other in others], 3, least)
+    letters, length = set(text[:80]), len(text[:80])
+    # Few have enough letters in common to be worth matching.
+    shared = ((own, sum(map(letters.__contains__, own))) for own in (other[:80] for other in others))
+    near = [own for own, count in shared if 2 * min(count, length) >= least * (len(own) + length)]
+    close = difflib.get_close_matches(text[:80], near, 3, least)
     return [[other, difflib.SequenceMatcher(None, other, text[:80]).ratio()] for other in close]
 
 

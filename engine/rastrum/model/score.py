@@ -56,7 +56,13 @@ class Key:
     @property
     def fifths(self) -> int | None:
         """None for a key that the circle of fifths does not hold."""
-        return next((n for n in (len(self.signs), -len(self.signs)) if self == Key.of_fifths(n)), None)
+        count = len(self.signs) * (-1 if self.signs and self.signs[0].alter < 0 else 1)
+        steps = SHARP_ORDER[:: -1 if count < 0 else 1]
+        plain = all(
+            sign.step == step and sign.alter * abs(count) == count
+            for sign, step in zip(self.signs, steps, strict=False)
+        )
+        return count if plain and abs(count) <= len(steps) else None
 
     def __str__(self) -> str:
         return " ".join(str(Pitch(sign.step, 0, sign.alter))[:-1] for sign in self.signs) or "no sharps or flats"

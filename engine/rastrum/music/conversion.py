@@ -56,6 +56,14 @@ def converter(annotation: Any) -> Converter:
     return _record(annotation) if issubclass(annotation, Record) else lambda value: value
 
 
+def as_they_are(annotation: Any) -> set[type]:
+    """The types that need no converter, which most values have."""
+    if get_origin(annotation) is UnionType:
+        kinds = get_args(annotation)
+        return {NoneType, *(as_they_are(kinds[0]) if len(kinds) == 2 else ())} if kinds[-1] is NoneType else set()
+    return {bool} if annotation is bool else _PLAIN[annotation][1] if annotation in _PLAIN else set()
+
+
 def _refused(value: object, wanted: str) -> MisfitError:
     return MisfitError(f"is {'nothing' if value is None else words(value)[:40]}, and must be {wanted}")
 
@@ -96,6 +104,8 @@ def _weighted(item: Converter) -> Converter:
     number = converter(float)
 
     def convert(value: object) -> object:
+        if type(value) is list and len(value) == 2 and type(value[1]) is float:
+            return item(value[0]), value[1]
         if isinstance(value, Node) and "weight" in vars(value):
             return item(value), number(vars(value)["weight"])
         if not isinstance(value, list | tuple) or len(value) < 2:
@@ -105,22 +115,29 @@ def _weighted(item: Converter) -> Converter:
     return convert
 
 
-def _record(kind: type[Record]) -> Converter:
-    @cache  # not before it is needed, as a record may hold its like
-    def fields() -> list[tuple[str, Converter, bool]]:
-        hints = get_type_hints(kind)
-        return [(f.name, converter(hints[f.name]), f.default is dataclasses.MISSING) for f in dataclasses.fields(kind)]  # type: ignore[arg-type]
+@cache
+def _fields(kind: type[Record]) -> list[tuple[str, set[type], Converter, bool]]:
+    """Asked for only when a value comes, as a record may hold its like."""
+    hints = get_type_hints(kind)
+    return [
+        (own.name, as_they_are(hints[own.name]), converter(hints[own.name]), own.default is dataclasses.MISSING)
+        for own in dataclasses.fields(kind)  # type: ignore[arg-type]
+    ]
 
+
+def _record(kind: type[Record]) -> Converter:
     def convert(value: object) -> object:
         if type(value) is kind:
             return value
         if isinstance(value, list):  # format 1 gave some by position
-            value = Node(kind.type, {name: own for (name, _, _), own in zip(fields(), value, strict=False)})
+            value = Node(kind.type, {name: own for (name, *_), own in zip(_fields(kind), value, strict=False)})
         if not isinstance(value, Node):
             raise _refused(value, f"a record {kind.type}")
         record = kind.__new__(kind)
         record.__dict__ = own = vars(value)  # shared, so that a long book is held only once
-        for name, field, needed in fields():
+        for name, plain, field, needed in _fields(kind):
+            if type(own.get(name, ...)) in plain:
+                continue
             try:
                 if name in own:
                     own[name] = field(own[name])

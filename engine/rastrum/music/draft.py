@@ -55,7 +55,7 @@ class Draft:
         self.rows: dict[Home, list[list[Cell]]] = defaultdict(list)  # each staff of a part, system by system
         if not self.systems:
             return
-        self.instruments = Instruments(rules.grammar.tables("instruments.yaml"), rules.label_prices)
+        self.instruments = Instruments(rules.grammar.instrument_tables, rules.label_prices)
         self.seats = self._seat()
         self._read_bars()
         self.doubts = self._read_headings()

@@ -131,12 +131,14 @@ def _fingerprint(grey: NDArray[np.uint8]) -> str:
 
 def _picture(grey: NDArray[np.uint8], scale: float) -> bytes:
     """Evenly lit and in four greys, a page takes a fifth of the room of a JPEG that is as legible."""
+    from rastrum_primitives.grids import shrunk
     from rastrum_primitives.ink import flatten
 
-    image, data = Image.fromarray(grey), io.BytesIO()
+    (height, width), factor, data = grey.shape, max(int(1 / scale), 1), io.BytesIO()
+    image = Image.fromarray(shrunk(grey, factor) if factor > 1 else grey)
     if scale < 1:
-        size = max(round(image.width * scale), 1), max(round(image.height * scale), 1)
-        image = image.resize(size, Image.Resampling.HAMMING, reducing_gap=1.5)
+        size = max(round(width * scale), 1), max(round(height * scale), 1)
+        image = image.resize(size, Image.Resampling.HAMMING, (0, 0, width / factor, height / factor))
     ink = flatten(np.asarray(image))
     image = Image.fromarray(_GREYS[255 - np.asarray(image) if ink is None else ink])
     image.putpalette([shade for shade in (255, 170, 90, 0) for _ in "rgb"])

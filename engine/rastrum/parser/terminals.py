@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rastrum.language.program import Frame, Measure, Terminal
-from rastrum.language.values import FAR, Zone, cause_of, within
+from rastrum.language.values import FAR, Node, Zone, cause_of, within
 from rastrum.parser.elements import Reading, Segment
 from rastrum.parser.search import (
     NO_MATCH,
@@ -45,6 +45,18 @@ def nearest_point(element: Any, zone: Zone) -> tuple[float, float]:
     return x, y
 
 
+def _reaching(things: Sequence[Any], zone: Zone) -> Sequence[Any]:
+    """Without the nodes that lie wholly to one side of the zone."""
+    left, right = zone.left - zone.x_slack, zone.right + zone.x_slack
+    return [
+        own
+        for own in things
+        if type(own) is not Node
+        or (own.x >= left or getattr(own, "right", left - 1) >= left)
+        and (own.x <= right or getattr(own, "left", right + 1) <= right)
+    ]
+
+
 def measured(measure: Measure, element: Any, frame: Frame, zone: Zone) -> Any:
     return measure.value.evaluate(frame, zone, element) if measure.value else getattr(element, measure.name)
 
@@ -59,9 +71,12 @@ class _Finder:
         terminal = self.terminal
         if terminal.among:
             found = listed(terminal.among.evaluate(frame, zone, search.last), terminal.place)
+            search.steps -= len(found) // 8
+            found = _reaching(found, zone) if len(found) > 2 else found
         else:
             found = (search.index.shelves.get(terminal.key) or search.index.view(terminal)).near(zone)
-        search.steps -= 1 + len(found) // 8
+            search.steps -= len(found) // 8
+        search.steps -= 1
         if search.steps < 0:
             raise BudgetError
         return self._fitting(found, search, frame, zone) if found else NO_MATCH
@@ -74,7 +89,9 @@ class _Finder:
             if claims and not is_free(claims, role or "") or self.has_floor and element.belief < search.limits.belief:
                 continue
             x, y = (element.x, element.y) if is_symbol else nearest_point(element, zone)
-            degree = 1.0 if zone.top <= y <= zone.bottom and zone.left <= x <= zone.right else zone.degree(x, y)
+            degree = 1.0 if zone.top <= y <= zone.bottom else within(y, zone.top, zone.bottom, zone.y_slack)
+            if degree and not zone.left <= x <= zone.right:
+                degree *= within(x, zone.left, zone.right, zone.x_slack)
             if degree and terminal.measures:
                 limits = limits or [(own, own.limits.evaluate(frame, zone, last)) for own in terminal.measures]
                 degree = self._fit(degree, element, limits, search, frame, zone)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from math import floor
 from typing import Any
 
-from rastrum.language.values import Node, Zone
+from rastrum.language.values import FAR, Node, Zone
 from rastrum.parser.elements import Element, Reading, Segment
 from rastrum.parser.search import Goal
 from rastrum.support.errors import GrammarError
@@ -14,6 +15,7 @@ _PLACE = ("id", "x", "y", "left", "top", "right", "bottom", "width", "height")
 _SYMBOL = (*_PLACE, "name", "belief", "hypotheses")
 _SEGMENT = (*_PLACE, "stroke", "x0", "y0", "x1", "y1", "length", "thickness", "slope", "bow")
 _PLAIN = {int, bool, str, type(None)}
+_NESTED = {list, dict}
 MAX_VALUES = 3_000_000  # in a parse; a value that stands in two places counts twice
 MAX_DEPTH = 100
 
@@ -32,7 +34,16 @@ class _Plain:
             raise GrammarError(
                 f"the parse holds more than {MAX_VALUES:,} values, or is nested more than {MAX_DEPTH} deep"
             )
-        return [round(v, 3) if type(v) is float else v if type(v) in _PLAIN else self.one(v, depth + 1) for v in values]
+        return [
+            floor(v * 1000 + 0.5) / 1000  # `round` takes five times as long
+            if (kind := type(v)) is float and -FAR < v < FAR
+            else v
+            if kind in _PLAIN
+            else self.of(v, depth + 1)
+            if kind is list
+            else self.one(v, depth + 1)
+            for v in values
+        ]
 
     def one(self, value: Any, depth: int) -> Any:
         if isinstance(value, list | tuple):
@@ -57,10 +68,14 @@ class _Plain:
 
 def from_data(data: Any, signs: dict[str, dict[str, Any]]) -> Any:
     """Symbols get their vocabulary entries back."""
-    if isinstance(data, list):
-        return [from_data(item, signs) for item in data]
-    if not isinstance(data, dict):
+    if type(data) is list:
+        return [from_data(item, signs) if type(item) in _NESTED else item for item in data]
+    if type(data) is not dict:
         return data
     if data["type"] == "Symbol":
         return Node("Symbol", {**signs.get(data.get("name", ""), {}), **data})
-    return Node(data["type"], {name: from_data(item, signs) for name, item in data.items()})
+    fields = data.copy()
+    for name, item in data.items():
+        if type(item) in _NESTED:
+            fields[name] = from_data(item, signs)
+    return Node(data["type"], fields)

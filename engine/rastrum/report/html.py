@@ -10,6 +10,7 @@ import hashlib
 import json
 from collections.abc import Iterable
 from dataclasses import asdict
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -28,7 +29,7 @@ def html_report(name: str, joined: Joined, readings: Iterable[PageReading]) -> s
     engraver = Engraver(score)
     data = _for_script_element(_data(name, joined, readings, engraver))
     script = _asset("report.js")
-    frame: str = jinja2.Template(_asset("report.html"), autoescape=True).render(
+    frame: str = _template().render(
         name=printable(name),
         heading=" · ".join(printable(text) for text in (score.title, score.composer) if text),
         sizes=[(len(joined.pages), "page"), (len(score.parts), "part"), (len(score.bars), "bar")],
@@ -41,6 +42,11 @@ def html_report(name: str, joined: Joined, readings: Iterable[PageReading]) -> s
     # A long score's data is tens of megabytes. It is copied once, into ASCII text, which takes one byte a character.
     before, opening, after = frame.encode("ascii", "xmlcharrefreplace").decode().partition(_DATA_ELEMENT)
     return "".join([before, opening, *data, after])
+
+
+@cache
+def _template() -> jinja2.Template:
+    return jinja2.Environment(autoescape=True).from_string(_asset("report.html"))
 
 
 def _data(name: str, joined: Joined, readings: Iterable[PageReading], engraver: Engraver) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from rastrum_primitives.shape import MOST_STRETCH
 Places = NDArray[np.float64]  # x and y in pixels
 
 _GRIP = 1.2  # units from a line within which a sign hangs on it
+_PART = 1.2  # units from a sign's place within which each of its parts begins
 _SPLINTER = 0.01  # square units: the lines that are taken out break thin strokes into parts as small as this
 _TOO_TALL = 1.3  # times a sign's height: such a piece holds something else too
 
@@ -48,7 +49,10 @@ class Cutter:
     def peeled(self, places: Places | None) -> Pieces:
         """Without the signs that they touch, without the lines, and without both."""
         ink, peelings = self._ink, (Cover.SIGN, Cover.LINE, Cover.SIGN | Cover.LINE)
-        return Pieces.together([self.gathered(ink.pieces.without(ink.covers, int(bits)), places) for bits in peelings])
+        near = ink.pieces
+        if places is not None and not self._new.any():
+            near = near.take(near.holding(places, _PART * FINE))
+        return Pieces.together([self.gathered(near.without(ink.covers, int(bits)), places) for bits in peelings])
 
     def halves(self, pieces: Pieces, signs: NDArray[np.bool_]) -> Pieces:
         """Of the pieces that are twice as tall as these signs."""

@@ -40,6 +40,7 @@ class ShapeWitness:
         self._comparer = Comparer(prototypes, self._settings["fit"][0], self._new & bool(taught))
         self._cutter = Cutter(ink, prototypes, self._new, self._settings["speck"], self._settings["gap"])
         self._symbols: list[Symbol] = []
+        self._places = np.zeros((0, 2))  # where each was first seen
         self._solid: list[Symbol] = []
         self.prototypes = prototypes
         self.opinions: list[Opinion] = []  # on every piece that was compared
@@ -50,13 +51,17 @@ class ShapeWitness:
 
         `lines` are those that a sign may touch.
         """
-        self._symbols = [symbol for symbol in symbols if symbol.hypotheses]
+        self._note([symbol for symbol in symbols if symbol.hypotheses])
         sure = [symbol for symbol in self._symbols if symbol.hypotheses[0][1] > _UNSURE]
         self._solid = [symbol for symbol in sure if self._is(symbol, self._settings["votes"])]
         questioned = [(symbol.x, symbol.y) for symbol in self._symbols if self._is_questioned(symbol)]
         places = None if self._alone else np.array(questioned).reshape(-1, 2) * FINE
         pieces, allowed, intact = self._candidates(places, [line for line in lines if line.vertical])
         return self._judge(list(self._comparer.compare(pieces, allowed, intact, self._adapt)), fresh=False)
+
+    def _note(self, symbols: list[Symbol]) -> None:
+        self._symbols += symbols
+        self._places = np.vstack([self._places, np.reshape([(s.x, s.y) for s in symbols], (-1, 2))])
 
     def _candidates(
         self, places: Places | None, upright: Sequence[Segment]
@@ -119,9 +124,10 @@ class ShapeWitness:
     def _judge(self, likenesses: list[Likeness], fresh: bool) -> list[Symbol]:
         if not likenesses:
             return []
-        xs, added = np.array([symbol.x for symbol in self._symbols]), []
+        (xs, ys), added = self._places.T, []
         for likeness in likenesses:
-            near = np.flatnonzero((xs > likeness.bounds[0] - 1) & (xs < likeness.bounds[2] + 1)).tolist()
+            left, top, right, bottom = likeness.bounds
+            near = np.flatnonzero((xs > left - 1) & (xs < right + 1) & (ys > top - 3) & (ys < bottom + 3)).tolist()
             within = sorted((s for n in near if _holds(likeness, s := self._symbols[n])), key=_belief, reverse=True)
             if fresh and within and _belief(within[0]) > (SURE if self._alone else _NOTICED):
                 continue
@@ -129,7 +135,7 @@ class ShapeWitness:
             self.opinions.append(opinion := self._opinion(likeness, within, fresh))
             symbol = self._witness(likeness, within) if self._alone else self._second(opinion, within, fresh)
             added += [symbol] if symbol else []
-        self._symbols += added
+        self._note(added)
         self._ink.cover([s for s in added if _belief(s) > SURE], Cover.EXPLAINED | Cover.SIGN)
         return added
 
