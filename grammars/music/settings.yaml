@@ -41,7 +41,7 @@ second_look:
   views: [[1.1, 2.5, 0.5], [0.94, 5.25, 0.25], [1.18, 7.75, 0.15]]
   strokes: [stem, beam, ledger]   # followed afresh; the others are taken from the first look
 
-text_rules: [lyric, words, titles, stanzas, page_has_chords]   # what --no-text leaves out
+text_rules: [lyric, unread_lyrics, words, titles, stanzas, page_has_chords]   # what --no-text leaves out
 text_models: null            # a folder with a recognition model for another script
 
 # The lines that the Kalman detector follows, each in its layer of the network's output. With no network it follows

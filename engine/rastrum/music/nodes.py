@@ -279,6 +279,7 @@ class Lyric(Record):
     hyphens: list[float]
     syllables: int
     otherwise: list[Direction]
+    packed: float = 0
     extenders: Sequence[float] = ()
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from rastrum.music import nodes
 from rastrum.music.conversion import Record
 
@@ -179,6 +181,11 @@ class Spelling(Record):
     vowels: str
     diphthongs: list[str]
     onsets: list[str]
+    codas: Sequence[str] = ()
+    suffixes: Sequence[str] = ()
+    doubled: Sequence[str] = ()
+    silent: Sequence[str] = ()
+    heard_after: Sequence[str] = ()
 
 
 class LyricPrices(Record):
@@ -190,6 +197,7 @@ class LyricPrices(Record):
     unsplit: float
     elision: float
     furthest: float
+    when_packed: float = 1
 
 
 class LabelPrices(Record):

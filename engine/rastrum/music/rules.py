@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 from rastrum.grammar import Grammar
 from rastrum.music import records
-from rastrum.music.conversion import MisfitError, converter
+from rastrum.music.conversion import MisfitError, as_they_are, converter
 from rastrum.music.nodes import (
     Alternatives,
     Bar,
@@ -135,7 +135,7 @@ class Definitions:
     mark_at_pitch: Callable[[Mark, float], Mark]
     mark_reaches: records.MarkReaches
     sings: Callable[[int, int], bool]
-    spelling: records.Spelling
+    spelling_of: Callable[[list[str]], records.Spelling]
     syllable_misfit: Callable[[float, float, float, bool], float]
     most_syllables_a_note: int
     lyric_prices: records.LyricPrices
@@ -162,10 +162,11 @@ class Rules(Definitions):
 
     def _typed(self, name: str, result: Any) -> Callable[..., object]:
         function, convert = self.grammar.program.functions[name], converter(result)
+        plain = as_they_are(result)
 
         def call(*arguments: object) -> object:
             try:
-                return convert(function(*arguments))
+                return value if type(value := function(*arguments)) in plain else convert(value)
             except MisfitError as error:
                 error.way.append(name)
                 raise GrammarError(f"{self.grammar.place_of(name)}: {error}") from error

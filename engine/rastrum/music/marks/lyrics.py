@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,12 +10,14 @@ from itertools import pairwise, product
 from rastrum.model.score import Event, Lyric
 from rastrum.music import nodes
 from rastrum.music.marks.anchors import Anchors
+from rastrum.music.marks.syllables import breaks_in
 from rastrum.music.records import Spelling
 from rastrum.music.rules import Rules
 from rastrum.music.systems import Home
 
 _State = tuple[int, int]  # the pieces and the notes that are dealt with
 _BEFORE_ITS_LINE = 1.5  # staff spaces between a syllable and the line that draws it out
+_ENOUGH_WORDS = 500  # to tell a language by
 _SYLLABIC = {(False, False): "single", (False, True): "begin", (True, True): "middle", (True, False): "end"}
 
 
@@ -30,7 +30,7 @@ class _Piece:
     right: float
     ends_word: bool
     hyphen: bool
-    sure_break: bool = True  # false between two vowels, which are more often one sound
+    sure_break: bool = True  # false between two vowels, which are more often one sound, and before a silent ending
 
 
 @dataclass(frozen=True)
@@ -44,21 +44,25 @@ class _Sung:
 def add_lyrics(systems: Sequence[Anchors], rules: Rules) -> None:
     in_word: dict[tuple[Home, int], bool] = defaultdict(bool)
     totals: Counter[Home] = Counter()
-    lines = [(a, node) for a in systems for node in a.system.node.writing if isinstance(node, nodes.Lyric)]
-    for anchors, line in lines:
+    lines = [(a, node) for a in systems for node in _lines(a)]
+    verses = [1 + sum(other.staff == line.staff and other.y < line.y for other in _lines(a)) for a, line in lines]
+    sung: dict[tuple[Home, int], list[str]] = defaultdict(list)  # a verse may be a translation
+    for (anchors, line), verse in zip(lines, verses, strict=True):
         totals[anchors.system.homes[line.staff][0]] += line.syllables
+        sung[anchors.system.homes[line.staff][0], verse] += [word.text for word in line.words]
+    spellings = {own: rules.spelling_of(words[:_ENOUGH_WORDS]) for own, words in sung.items()}
     chords: Counter[Home] = Counter()
     for anchors in systems if lines else ():
         for staff, homes in enumerate(anchors.system.homes):
             chords[homes[0]] += len(anchors.sounding(staff))
-    for anchors, line in lines:
+    for (anchors, line), verse in zip(lines, verses, strict=True):
         home = anchors.system.homes[line.staff][0]
         if not rules.sings(totals[home], chords[home]):
             for node in line.otherwise:
                 anchors.place(node)
             continue
-        verse = 1 + sum(a is anchors and other.staff == line.staff and other.y < line.y for a, other in lines)
-        for pieces, event in _underlay(_pieces(line, rules), _melody(anchors, line.staff), rules):
+        spelt, melody = _pieces(line, spellings[home, verse], rules), _melody(anchors, line.staff)
+        for pieces, event in _underlay(spelt, melody, 1 - line.packed * (1 - rules.lyric_prices.when_packed), rules):
             text = "".join(piece.text + " " * (piece.ends_word and not piece.hyphen) for piece in pieces).strip()
             goes_on = pieces[-1].hyphen or not pieces[-1].ends_word
             drawn_out = not goes_on and any(abs(x - pieces[-1].right) < _BEFORE_ITS_LINE for x in line.extenders)
@@ -66,7 +70,11 @@ def add_lyrics(systems: Sequence[Anchors], rules: Rules) -> None:
             in_word[home, verse] = goes_on
 
 
-def _pieces(line: nodes.Lyric, rules: Rules) -> list[_Piece]:
+def _lines(anchors: Anchors) -> list[nodes.Lyric]:
+    return [node for node in anchors.system.node.writing if isinstance(node, nodes.Lyric)]
+
+
+def _pieces(line: nodes.Lyric, spelling: Spelling, rules: Rules) -> list[_Piece]:
     words, pieces = sorted(line.words, key=lambda word: word.left), []
     for index, word in enumerate(words):
         following = words[index + 1].left if index + 1 < len(words) else float("inf")
@@ -75,32 +83,13 @@ def _pieces(line: nodes.Lyric, rules: Rules) -> list[_Piece]:
             text != word.text
             or any(word.right - rules.mark_reaches.hyphen_overlap < x < following for x in line.hyphens)
         )
-        breaks = _breaks(text, rules.spelling)
+        breaks = breaks_in(text, spelling)
         width = (word.right - word.left) / len(text)
         for start, end in pairwise([0, *breaks, len(text)]):
             last = end == len(text)
             left, right = word.left + start * width, word.left + end * width
             pieces.append(_Piece(text[start:end], left, right, last, last and hyphen, breaks.get(end, True)))
     return pieces
-
-
-def _breaks(word: str, spelling: Spelling) -> dict[int, bool]:
-    """Where a word may be divided, and whether a consonant stands there."""
-    plain = "".join(unicodedata.normalize("NFD", letter.lower())[0] for letter in word)
-    vowels = [index for index, letter in enumerate(plain) if letter in spelling.vowels]
-    vowels = [index for index in vowels if plain[max(index - 1, 0) : index + 1] != "qu"]
-    breaks = {}
-    for before, after in pairwise(vowels):
-        between = plain[before + 1 : after]
-        if stop := re.search(r"[,.;:!?]+|(?<=.)(?=.['’]$)", between):
-            breaks[before + 1 + stop.end()] = True
-        elif between:
-            onset = max((len(o) for o in spelling.onsets if between.endswith(o)), default=1)
-            capital = next((n for n in range(before + 1, after + 1) if word[n].isupper() and word[n - 1].islower()), 0)
-            breaks[capital or after - onset] = True
-        elif plain[before : after + 1] not in spelling.diphthongs:
-            breaks[after] = False
-    return breaks
 
 
 def _melody(anchors: Anchors, staff: int) -> list[_Sung]:
@@ -125,11 +114,14 @@ def _melody(anchors: Anchors, staff: int) -> list[_Sung]:
     ]
 
 
-def _underlay(pieces: list[_Piece], notes: list[_Sung], rules: Rules) -> list[tuple[list[_Piece], Event]]:
-    """The cheapest way to give runs of pieces to notes, both in order, by dynamic programming."""
+def _underlay(pieces: list[_Piece], notes: list[_Sung], trust: float, rules: Rules) -> list[tuple[list[_Piece], Event]]:
+    """The cheapest way to give runs of pieces to notes, both in order, by dynamic programming.
+
+    `trust` is that in the pieces' places.
+    """
     best: dict[_State, tuple[float, _State]] = {(0, 0): (0.0, (0, 0))}
     for origin in product(range(len(pieces) + 1), range(len(notes) + 1)):
-        for target, price in _moves(*origin, pieces, notes, rules):
+        for target, price in _moves(*origin, pieces, notes, trust, rules):
             if target not in best or best[origin][0] + price < best[target][0]:
                 best[target] = best[origin][0] + price, origin
     result, state = [], (len(pieces), len(notes))
@@ -141,7 +133,9 @@ def _underlay(pieces: list[_Piece], notes: list[_Sung], rules: Rules) -> list[tu
     return result[::-1]
 
 
-def _moves(i: int, j: int, pieces: list[_Piece], notes: list[_Sung], rules: Rules) -> Iterator[tuple[_State, float]]:
+def _moves(
+    i: int, j: int, pieces: list[_Piece], notes: list[_Sung], trust: float, rules: Rules
+) -> Iterator[tuple[_State, float]]:
     """Leave a piece out, leave a note bare, or give the note a run of pieces."""
     prices = rules.lyric_prices
     if i < len(pieces):
@@ -154,7 +148,7 @@ def _moves(i: int, j: int, pieces: list[_Piece], notes: list[_Sung], rules: Rule
     for end, piece in enumerate(pieces[i : i + rules.most_syllables_a_note], i + 1):
         if abs(piece.left - note.x) > prices.furthest:
             break
-        misfit = rules.syllable_misfit(pieces[i].left, piece.right, note.x, note.holds)
+        misfit = trust * rules.syllable_misfit(pieces[i].left, piece.right, note.x, note.holds)
         split = 0 if piece.ends_word else prices.split if piece.sure_break else prices.split_vowels
         yield (end, j + 1), price + misfit + split
         price += prices.elision if piece.ends_word else prices.unsplit * piece.sure_break
