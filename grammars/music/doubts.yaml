@@ -1,7 +1,7 @@
 # Written by `rastrum grammar fit`. Each check's doubts are scaled by its weight, and bent by its power.
 format: 1
 fitted_on: "5782 bars of 76 pieces, 229 of them wrong"
-unfitted: [bar_count, bar_line, beats, empty, lone_triplet, metre, ossia, part, range, silent_change, unfinished, unknown_key, unknown_sign, unread]
+unfitted: [bar_count, bar_line, beats, empty, lone_triplet, metre, ossia, part, range, short_bar, silent_change, unfinished, unknown_key, unknown_sign, unread]
 checks:
   alignment: {weight: 0.198, power: 1.86}
   clash: {weight: 1.27, power: 1.24}
@@ -25,6 +25,7 @@ checks:
   octave_line: {weight: 0.76, power: 1.13}
   odd_accidental: {weight: 0.432, power: 1.1}
   odd_rest: {weight: 0.238, power: 1.21}
+  runner_up: {weight: 0.3, power: 1}
   second_look: {weight: 0.25, power: 1.51}
   seconds: {weight: 0.406, power: 1.51}
   strained: {weight: 0.345, power: 1.58}

@@ -51,7 +51,8 @@ strokes:
           steepest: 0.15, bend: 0.004, in_ink: {thinnest: 0.03, thickest: 0.3, gap: 1, overlap: 15, shortest: 8}}
   ledger: {layer: ledger, level: 0.4, direction: horizontal, thinnest: 0.1, thickest: 0.6, shortest: 0.8, gap: 0.3,
            overlap: 0.5, steepest: 0.4, bend: 0.01, in_ink: {thinnest: 0.03, thickest: 0.3, gap: 0.1, overlap: 2, shortest: 1.5, steepest: 0.15}}
-  stem: {layer: stem, level: 0.35, direction: vertical, thinnest: 0.1, thickest: 0.6, shortest: 1.1, gap: 0.6, overlap: 1,
+  stem: {layer: stem, level: 0.35, may_be_dashed: true,
+         direction: vertical, thinnest: 0.1, thickest: 0.6, shortest: 1.1, gap: 0.6, overlap: 1,
          steepest: 0.5, bend: 0.02, in_ink: {thinnest: 0.03, thickest: 0.25, gap: 0.2, overlap: 3.5, shortest: 2.2}}
   bar: {layer: bar, level: 0.4, may_be_dashed: true,
         direction: vertical, thinnest: 0.1, thickest: 1.2, shortest: 1.5, gap: 1, overlap: 3,

@@ -1,4 +1,4 @@
-"""Taking ruled lines out of the ink, and marking what a line or a sign covers. Distances are in pixels."""
+"""Taking ruled lines out of the ink, measuring the ink of a line, and marking what a line or a sign covers. Distances are in pixels."""
 
 from __future__ import annotations
 
@@ -79,6 +79,23 @@ def cover_line(image: Image, along: Points, across: Points, thickness: float, ve
         middle = across[n] + (across[n + 1] - across[n]) * (place + 0.5 - along[n]) / max(along[n + 1] - along[n], 1)
         for k in range(max(round(middle - thickness / 2), 0), min(round(middle + thickness / 2), breadth)):
             image[place if vertical else k, k if vertical else place] |= bit
+
+
+@numba.njit(cache=True)
+def ink_along(image: Image, level: int, along: Points, across: Points, vertical: bool, aside: int) -> tuple[float, int]:
+    """The share of a line's length that has ink above a level within reach, and the gaps in that."""
+    length, breadth, n = image.shape[0 if vertical else 1], image.shape[1 if vertical else 0], 0
+    first, end = max(int(along[0]), 0), min(int(along[-1]), length)
+    inked, breaks, before = 0, 0, False
+    for place in range(first, end):
+        while n + 2 < len(along) and along[n + 1] < place:
+            n += 1
+        middle = int(across[n] + (across[n + 1] - across[n]) * (place - along[n]) / max(along[n + 1] - along[n], 1))
+        here = False
+        for k in range(max(middle - aside, 0), min(middle + aside + 1, breadth)):
+            here |= image[place if vertical else k, k if vertical else place] > level
+        inked, breaks, before = inked + here, breaks + (before and not here), here
+    return inked / max(end - first, 1), breaks
 
 
 @numba.njit(cache=True)

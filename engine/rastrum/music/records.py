@@ -143,6 +143,7 @@ class Prices(Record):
     beamed_pair: float = 0
     silent_pair: float = 0
     at_new_value: float = 1
+    long_syncopation: float = 0
     odd_gap: float = 0
 
 
@@ -163,6 +164,7 @@ class Repairs(Record):
 class Alignment(Record):
     own_trust: float
     doubted_from: float
+    clear_margin: float = 0
 
 
 class ProposalLimits(Record):

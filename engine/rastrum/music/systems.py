@@ -131,6 +131,7 @@ class Column:
     implicit: bool = False  # it has no number of its own
     movement: Movement | None = None
     unfinished: bool = False
+    made_up: bool = True  # false for a short bar that is no upbeat, and that no other completes
 
     @property
     def ticks(self) -> int:

@@ -120,7 +120,7 @@ class Hearing:
 def _causes(column: Column) -> object:
     """All that a column's own subjects and its choices depend on, besides the parts."""
     bar = column.node, column.position, column.offset, column.time, column.length, column.unfinished, column.bar_line
-    return bar, column.left, column.system.homes, [_causes_in(cell) for cell in column.cells]
+    return bar, column.made_up, column.left, column.system.homes, [_causes_in(cell) for cell in column.cells]
 
 
 def _causes_in(cell: Cell) -> object:

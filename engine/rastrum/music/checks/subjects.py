@@ -87,6 +87,9 @@ def _bar(cell: Cell, score: Score, rules: Rules) -> Node:
         and not cell.written
         and not any(signs.repeat or signs.resting for signs in cell.signs),
         "short": column.length < column.time.length,
+        "made_up": column.made_up,
+        "opening": column.node.opening,
+        "closing": column.node.closing,
         "unfinished": column.unfinished and cell is next((own for own in column.cells if own.written), None),
         "broken_tuplet": solution.broken_tuplet,
         "proposals": [] if failing.fills(length) else proposals(cell, failing, rules),

@@ -47,7 +47,12 @@ def _gather_chords(column: Column, rules: Rules) -> dict[int, Item]:
         for chord in chords:
             homes = [_home(note, staff, column, rules) for note in chord.notes]
             cell = column.cells[staff if any(_one_part(column, h.staff, staff) for h in homes) else homes[0].staff]
-            item = next((other for other in cell.items if rules.one_chord(other.node, chord)), None)
+            hands = (
+                [own for own in column.cells if _one_part(column, own.staff, cell.staff)]
+                if chord.stem_seen < 1
+                else [cell]
+            )
+            item = next((other for own in hands for other in own.items if rules.one_chord(other.node, chord)), None)
             if not item:
                 cell.items.append(item := Item(chord, _options(rules.chord_readings(chord), rules)))
             item.notes += zip(chord.notes, homes, strict=True)

@@ -42,6 +42,19 @@ def assign_times(columns: Sequence[Column], rules: Rules, hinted: Mapping[Column
     columns[-1].unfinished = (
         bool(rules.may_break_off(columns[-1].node.closing)) and columns[-1].length < columns[-1].time.length
     )
+    _pair_short_bars(columns, printed)
+
+
+def _pair_short_bars(columns: Sequence[Column], printed: Sequence[object]) -> None:
+    """The first bar under a new time may be an upbeat. A repeat's last bar makes up for its first."""
+    short = [(n, own) for n, own in enumerate(columns) if own.length < own.time.length]
+    lengths = Counter((own.time.length, own.length) for _, own in short)
+    for column in columns:
+        column.made_up = True
+    for index, column in short:
+        full, lacking = column.time.length, column.time.length - column.length
+        paired = lengths[full, lacking] > (lacking == column.length)
+        column.made_up = paired or not index or bool(printed[index]) or column.unfinished
 
 
 def _join_split_bar(first: Column, second: Column, rules: Rules) -> None:

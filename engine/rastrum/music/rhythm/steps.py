@@ -132,7 +132,8 @@ def _settle_by_length(cell: Cell, rules: Rules) -> None:
 def _settle_in_line(cell: Cell, rules: Rules) -> bool:
     """Whether the other staves gave a reason to decide it again."""
     length, alignment, alone = cell.column.ticks, Alignment(cell, rules), cell.solution
-    if alone.fills(length) and alignment.worst(alone, length) <= rules.alignment.doubted_from:
+    is_clear = alone.margin >= rules.alignment.clear_margin
+    if alone.fills(length) and is_clear and alignment.worst(alone, length) <= rules.alignment.doubted_from:
         return False
     if rules.repairs.across_staves:
         aligned = Search(cell.items, rules, setting_of(cell, alignment)).solve()

@@ -165,6 +165,8 @@ class Search:
                 written = 0
         elif length and duration < QUARTER and not dots and onset % duration:
             cost += price.syncopation
+        elif length and duration >= QUARTER and onset % (QUARTER // 2):
+            cost += price.long_syncopation
         if length and onset + duration > length:
             cost += price.overfull if max(voice.end, onset) <= length else price.further_overfull
         return cost, duration, written

@@ -50,8 +50,7 @@ class PageEvidence:
         self._follow_in_ink([name for name in unseen if name not in ruled])
         if self._shape.get("use") and (prototypes := prototypes_of(grammar, frozenset(self._taught))):
             self._review(ShapeWitness(grammar, prototypes, self.ink, self._taught))
-        for line in (line for line in self._segments if self._strokes[line.stroke].get("may_be_dashed")):
-            measure_ink(line, scan)
+        measure_ink(self._segments, self._strokes, scan)
         # What the network did not see, or saw as something else
         self.shaped = [s for s in self._symbols if s.hypotheses and s.hypotheses[0][0] != sighted.get(s)]
         self.kin: Kin | None = None

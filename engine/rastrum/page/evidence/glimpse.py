@@ -11,6 +11,7 @@ from PIL import Image
 
 from rastrum.page.evidence.gathering import PageEvidence
 from rastrum.page.evidence.shapes import SURE
+from rastrum.page.evidence.strokes import measure_ink
 from rastrum.parser.elements import Bounds, Component, Element, Segment, Symbol, Text
 from rastrum_primitives.scan import COARSE, FINE
 
@@ -42,6 +43,7 @@ class Glimpse:
         ink = np.asarray(crop.resize((width, height), Image.Resampling.HAMMING, tuple(within)))
         strokes = first.settings["second_look"]["strokes"]
         symbols, lines, _ = first.eye.see(ink, strokes, view.scale, (left, top))
+        measure_ink(lines, first.settings["strokes"], first.scan)
         if first.kin:
             first.kin.judge(symbols)
         shaped = _copies(first.shaped, bounds)

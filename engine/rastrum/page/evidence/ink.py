@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from rastrum.page.evidence.strokes import pixels_of
 from rastrum.parser.elements import Bounds, Component, Element, Segment
 from rastrum_primitives.components import Pieces
 from rastrum_primitives.erasing import cover_boxes, cover_line, inked_stretch, remove_line
@@ -38,7 +39,7 @@ class Ink:
 
     def remove(self, ruled: Iterable[Segment]) -> None:
         for line in ruled:
-            remove_line(self.image.T if line.vertical else self.image, *_points(line), self._line)
+            remove_line(self.image.T if line.vertical else self.image, *pixels_of(line), self._line)
 
     @cached_property
     def pieces(self) -> Pieces:
@@ -49,7 +50,7 @@ class Ink:
         """The pieces if these lines went as ruled ones do, which spares the outline of what hangs on them."""
         image = self.image.copy()
         for line in lines:
-            remove_line(image.T, *inked_stretch(self.image.T, *_points(line), _OVERRUN * FINE), self._line)
+            remove_line(image.T, *inked_stretch(self.image.T, *pixels_of(line), _OVERRUN * FINE), self._line)
         return Pieces.of(image)
 
     def cover(self, elements: Iterable[Element], why: Cover, margin: float = _MARGIN) -> None:
@@ -57,7 +58,7 @@ class Ink:
         for element in elements:
             if isinstance(element, Segment):
                 thickness = (element.thickness + 2 * margin) * FINE
-                cover_line(self.covers, *_points(element), thickness, element.vertical, bits)
+                cover_line(self.covers, *pixels_of(element), thickness, element.vertical, bits)
             else:
                 boxes.append((element.left, element.top, element.right, element.bottom))
         cover_boxes(self.covers, (np.array(boxes).reshape(-1, 4) + [-margin, -margin, margin, margin]) * FINE, bits)
@@ -84,7 +85,3 @@ class Ink:
             for (left, top, right, bottom, area), share in zip(measures, shares, strict=True)
             if share < 1 or area > _CRUMB
         ]
-
-
-def _points(line: Segment) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    return np.array(line.along) * FINE, np.array(line.across) * FINE

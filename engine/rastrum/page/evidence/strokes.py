@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rastrum.parser.elements import Element, Segment
+from rastrum_primitives.erasing import ink_along
 from rastrum_primitives.scan import FINE, Scan
 from rastrum_primitives.segments import Search, find_lines
 
@@ -16,7 +17,7 @@ Limits = Mapping[str, Any]
 
 _MOST_FUSED = 3
 _TOUCH = 0.3  # units
-_ASIDE = np.linspace(-0.15, 0.15, 7)[:, None]  # units from a line at which its ink is sought
+_ASIDE = round(0.15 * FINE)  # pixels from a line at which its ink is sought
 
 
 class Follower:
@@ -67,16 +68,14 @@ def _split(line: Segment, limits: Limits) -> Iterator[Segment]:
         yield Segment(line.stroke, line.vertical, line.along, [place + shift for place in line.across], one)
 
 
-def measure_ink(line: Segment, scan: Scan) -> None:
-    """A layer shows a dashed line as a whole one."""
-    along = np.arange(line.along[0], line.along[-1], 1 / FINE)
-    places = along, np.interp(along, line.along, line.across) + _ASIDE
-    ys, xs = (
-        np.clip((own * FINE).astype(int), 0, side - 1)
-        for own, side in zip(places[:: 1 if line.vertical else -1], scan.fine.shape, strict=True)
-    )
-    inked = (scan.fine[ys, xs] > scan.threshold).any(0)
-    line.inked, line.breaks = float(inked.mean()), int((inked[:-1] > inked[1:]).sum())
+def measure_ink(lines: Iterable[Segment], strokes: Mapping[str, Limits], scan: Scan) -> None:
+    """A layer shows a dashed line as a whole one, and the network may imagine a line that it expects."""
+    for line in (line for line in lines if strokes[line.stroke].get("may_be_dashed")):
+        line.inked, line.breaks = ink_along(scan.fine, scan.threshold, *pixels_of(line), line.vertical, _ASIDE)
+
+
+def pixels_of(line: Segment) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    return np.array(line.along) * FINE, np.array(line.across) * FINE
 
 
 def apart_from(segments: Sequence[Segment], others: Sequence[Element]) -> list[Segment]:
