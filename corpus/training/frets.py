@@ -26,7 +26,7 @@ def add_frame(sheet: Sheet, x: float, bottom: float, rng: Random) -> float:
         ends = np.array([(left + wide - across * (barred - 1), top + down / 2), (left + wide, top + down / 2)])
         ends -= (across * (barred < strings) * rng.randrange(2), 0)
         sheet.strokes.append(Stroke("beam", ends, size * u(0.7, 1), exact=True))
-        sheet.signs += [Sign(FRET_MARKS[0], *own, size) for own in ends.tolist()]
+        sheet.signs += [Sign(FRET_MARKS[0], end_x, end_y, size) for end_x, end_y in ends.tolist()]
     for string in left + across * np.arange(strings):
         sheet.strokes.append(Stroke("", np.array([(string, top), (string, end)]), pen))
         if name := rng.choices([*FRET_MARKS, ""], (8, 0, 2, 8) if barred else (11, 4, 4, 1))[0]:

@@ -1,4 +1,4 @@
-"""Taking ruled lines out of the ink, measuring the ink of a line, and marking what a line or a sign covers. Distances are in pixels."""
+"""Lines in the ink: taking them out, measuring them, and marking what they and signs cover. Distances are in pixels."""
 
 from __future__ import annotations
 

@@ -96,6 +96,13 @@ def test_a_failure_names_the_line_of_the_grammar(rule, cause):
     assert cause in trouble.message
 
 
+def test_a_long_branch_matches_to_its_end_and_names_the_line_that_fails():
+    steps = "page ::= let n0 = 0,\n" + "".join(f"    let n{n + 1} = n{n} + 1, look symbol(star),\n" for n in range(40))
+    assert run(steps + "    check n40 > 0 -> n40", Page(sign("star", 1))) == (40, [])
+    _, (trouble,) = run(steps + "    pick(n40)", Page(sign("star", 1)))
+    assert trouble.message.startswith("g/main.grammar:42: ")
+
+
 def test_the_deadline_stops_a_page():
     with pytest.raises(TimeoutError):
         run("page ::= symbol(disc)", Page(), deadline=0)

@@ -8,6 +8,7 @@ from ruled_pages import BLOT, ink_at, ruled
 from scipy import ndimage
 
 from rastrum_primitives import scan as scan_module
+from rastrum_primitives.grids import shrunk
 from rastrum_primitives.ink import otsu
 from rastrum_primitives.pages import PageError, load_page
 from rastrum_primitives.perspective import project
@@ -149,6 +150,12 @@ def test_shrinking_keeps_the_ink_of_a_thin_line():
     ink[5] = 200
     small = resample(ink, np.array([[4.0, 0, 0], [0, 4, 0]]), 2, 2)
     assert np.abs(small - np.array([[0, 0], [50, 50]])).max() <= 1
+
+
+@pytest.mark.parametrize("factor", [2, 3, 4])
+def test_a_shrunk_pixel_is_the_mean_of_its_square_even_at_a_ragged_edge(factor):
+    ink = np.random.default_rng(factor).integers(0, 256, (23, 17), np.uint8)
+    assert np.abs(shrunk(ink, factor).astype(int) - np.asarray(Image.fromarray(ink).reduce(factor))).max() <= 1
 
 
 @pytest.mark.parametrize(

@@ -100,3 +100,21 @@ def test_a_misspelt_term_is_corrected_and_a_plate_number_is_dropped():
     score = read(bar(RUN, below.format(0, "espressivc")), bar(FALL, below.format(-6, "Edition Peters 7281"))).score
     assert [own.mark.text for measure in score.parts[0].measures for own in measure.directions] == ["espressivo"]
     assert not any(event.lyrics for own in events(score) for event in own)
+
+
+@pytest.mark.parametrize(("upbeat", "reported"), [([bar(notes("g4/4"))], []), ([], ["short_bar"])])
+def test_a_short_bar_at_a_double_line_is_doubted_unless_an_upbeat_makes_up_for_it(upbeat, reported):
+    short = bar(notes("g4/4 a4/4 b4/4"), attributes='right="dbl"')
+    page = engrave(*upbeat, bar(RUN), bar(FALL), short, bar(FALL), bar(notes("g4/1")))
+    assert [finding.check for finding in joined(parse(page)).findings] == reported
+
+
+def test_a_stub_between_two_systems_does_not_join_them():
+    systems = [bar(RUN), bar(FALL), "<sb/>", bar(FALL), bar(RUN)]
+    image = Image.open(io.BytesIO(engrave(*systems)))
+    middle = image.height // 2
+    for x in (0.3, 0.7):
+        ImageDraw.Draw(image).line((x * image.width, middle - 50, x * image.width, middle + 50), fill=0, width=3)
+    image.save(page := io.BytesIO(), "PNG")
+    score = joined(parse(page.getvalue())).score
+    assert (len(score.parts), len(score.bars)) == (1, 4)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from types import NoneType, UnionType
 from typing import Any, TypeVar, dataclass_transform, get_args, get_origin, get_type_hints
 
@@ -115,27 +115,28 @@ def _weighted(item: Converter) -> Converter:
     return convert
 
 
-@cache
-def _fields(kind: type[Record]) -> list[tuple[str, set[type], Converter, bool]]:
+def _fields(kind: type) -> list[tuple[str, set[type], Converter, bool]]:
     """Asked for only when a value comes, as a record may hold its like."""
     hints = get_type_hints(kind)
     return [
         (own.name, as_they_are(hints[own.name]), converter(hints[own.name]), own.default is dataclasses.MISSING)
-        for own in dataclasses.fields(kind)  # type: ignore[arg-type]
+        for own in dataclasses.fields(kind)
     ]
 
 
 def _record(kind: type[Record]) -> Converter:
+    fields = cache(partial(_fields, kind))
+
     def convert(value: object) -> object:
         if type(value) is kind:
             return value
         if isinstance(value, list):  # format 1 gave some by position
-            value = Node(kind.type, {name: own for (name, *_), own in zip(_fields(kind), value, strict=False)})
+            value = Node(kind.type, {name: own for (name, *_), own in zip(fields(), value, strict=False)})
         if not isinstance(value, Node):
             raise _refused(value, f"a record {kind.type}")
         record = kind.__new__(kind)
         record.__dict__ = own = vars(value)  # shared, so that a long book is held only once
-        for name, plain, field, needed in _fields(kind):
+        for name, plain, field, needed in fields():
             if type(own.get(name, ...)) in plain:
                 continue
             try:

@@ -52,8 +52,8 @@ def _reaching(things: Sequence[Any], zone: Zone) -> Sequence[Any]:
         own
         for own in things
         if type(own) is not Node
-        or (own.x >= left or getattr(own, "right", left - 1) >= left)
-        and (own.x <= right or getattr(own, "left", right + 1) <= right)
+        or ((x := own.x) >= left or getattr(own, "right", left - 1) >= left)  # type: ignore[attr-defined]
+        and (x <= right or getattr(own, "left", right + 1) <= right)
     ]
 
 

@@ -7,7 +7,6 @@ from enum import IntFlag
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rastrum.page.evidence.strokes import pixels_of
 from rastrum.parser.elements import Bounds, Component, Element, Segment

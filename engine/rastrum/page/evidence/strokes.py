@@ -75,7 +75,8 @@ def measure_ink(lines: Iterable[Segment], strokes: Mapping[str, Limits], scan: S
 
 
 def pixels_of(line: Segment) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    return np.array(line.along) * FINE, np.array(line.across) * FINE
+    both = np.array((line.along, line.across)) * FINE
+    return both[0], both[1]
 
 
 def apart_from(segments: Sequence[Segment], others: Sequence[Element]) -> list[Segment]:
