@@ -1,4 +1,4 @@
-"""What the encoded scores lack: other heads, chord symbols, figures, pedals, metronome marks, and labels with keys."""
+"""What the encoded scores lack: other heads, counted rests, chord symbols, figures, pedals, metronome marks and more."""
 
 from __future__ import annotations
 
@@ -34,10 +34,12 @@ def modernise(sheet: Sheet, rng: Random) -> None:
             _change_heads(sheet, staff, rng)
         if rng.random() < 0.5:
             _label(sheet, staff, rng)
-        if rng.random() < 0.25:
-            _fill_empty_bars(sheet, staff, rng)
+        if rng.random() < 0.5:
+            rng.choice([_fill_empty_bars, _count_rests])(sheet, staff, rng)
+        if rng.random() < 0.1:
+            _unpitch(sheet, staff)
     _add_marks(sheet, rng)
-    for change, chance in ((_head_the_page, 0.8), (_number_beams, 0.3), (_alter_ornaments, 0.5)):
+    for change, chance in _CHANGES:
         if rng.random() < chance:
             change(sheet, rng)
     if (foot := rng.random()) < 0.25:
@@ -113,10 +115,59 @@ def _fill_empty_bars(sheet: Sheet, staff: Staff, rng: Random) -> None:
             rest.name, rest.y = "double_slash", middle
             place(sheet, Sign(rest.name, rest.x + step + 1.3, middle))
         elif rng.random() < 0.6:
-            rest.name, rest.y, rest.width = "noteheadSlashHorizontalEnds", middle, rng.uniform(1.3, 1.9)
+            rest.name, rest.y, rest.width = "noteheadSlashHorizontalEnds", middle, rng.uniform(0.8, 1.9)
             for x in (rest.x - step, rest.x + step):
                 place(sheet, Sign(rest.name, x, middle, rest.width, traits={"on_line"}))
             rest.traits.add("on_line")
+
+
+def _count_rests(sheet: Sheet, staff: Staff, rng: Random) -> None:
+    """A thick bar in place of a bar's rest, under the number of bars."""
+    middle = sum(staff) / 2
+    lines = [
+        s.points[0, 0]
+        for s in sheet.strokes
+        if s.layer == "bar" and s.points[:, 1].min() < middle < s.points[:, 1].max()
+    ]
+    for rest in [s for s in sheet.signs if s.name == "rest_whole" and staff[0] < s.y < staff[1]]:
+        others = [s.x for s in sheet.signs if s is not rest and abs(s.y - middle) < 3]
+        room = min((abs(x - rest.x) for x in lines + others), default=0) - rng.uniform(0.8, 1.6)
+        if room > 1.5 and _is_free(sheet, rest.x - 1, staff[0] - 3, rest.x + 1, staff[0] - 1):
+            rest.name, rest.y, rest.width = "rest_multi", middle, 2 * room * rng.choice([1, 1, rng.uniform(0.6, 1)])
+            count, y = str(rng.choice([rng.randint(2, 9), rng.randint(2, 40)])), staff[0] - rng.uniform(1.3, 2)
+            for n, digit in enumerate(count):
+                sheet.signs.append(Sign(f"time_{digit}", rest.x + 1.7 * (n - (len(count) - 1) / 2), y))
+
+
+def _unpitch(sheet: Sheet, staff: Staff) -> None:
+    for clef in (s for s in sheet.signs if s.name.startswith("clef") and staff[0] < s.y < staff[1]):
+        clef.name, clef.y = "clef_percussion", sum(staff) / 2
+
+
+def _roll_chords(sheet: Sheet, rng: Random) -> None:
+    heads = [sign for sign in sheet.signs if sign.name.startswith("head")]
+    for head in rng.sample(heads, len(heads) // 2):
+        ys = [own.y for own in heads if abs(own.x - head.x) < 0.3 and 0 <= own.y - head.y < 4]
+        x, tall = head.x - head.width / 2 - rng.uniform(0.6, 1.4), max(ys) - head.y + rng.uniform(1, 2)
+        if len(ys) > 1 and _is_free(sheet, x - 0.5, head.y - 1, x - 0.1, max(ys) + 1):
+            sheet.signs.append(Sign("arpeggio", x, (head.y + max(ys)) / 2, scale=tall))
+
+
+def _is_barred(sheet: Sheet, first: Sign, final: Sign) -> bool:
+    return any(own.layer == "bar" and first.x < own.points[0, 0] < final.x for own in sheet.strokes)
+
+
+def _alternate(sheet: Sheet, rng: Random) -> None:
+    """The strokes of a tremolo between two minims, which touch neither stem."""
+    minims = sorted((sign for sign in sheet.signs if sign.name == "head_half"), key=lambda sign: sign.x)
+    for first in minims:
+        final = next((own for own in minims if 4 < own.x - first.x < 9 and abs(own.y - first.y) < 2), None)
+        way, clear = -1 if "up" in first.traits else 1, rng.uniform(1.3, 1.7)
+        between = [s for s in sheet.signs if final and first.x < s.x < final.x and abs(s.y - first.y) < 4.5]
+        if final and all(sign.name == "tip_bare" for sign in between) and not _is_barred(sheet, first, final):
+            rise, start = (final.y - first.y) / 3, first.y + way * rng.uniform(0, 1.5)
+            for y in start + way * 0.75 * np.arange(rng.randint(2, 3)):
+                sheet.strokes.append(Stroke("beam", np.array([(first.x + clear, y), (final.x - clear, y + rise)]), 0.5))
 
 
 def _head_the_page(sheet: Sheet, rng: Random) -> None:
@@ -145,8 +196,8 @@ def _metronome(sheet: Sheet, x: float, y: float, rng: Random) -> None:
         sheet.words.append(Word(rng.choice(["(", "(M.M.", "Lento ("]), x - 1, y, size, align=1))
     if rng.random() < 0.3:
         sheet.signs[-1].traits.add("dotted")
-        sheet.signs.append(Sign("dot", x + 1.15, y - 0.4))
-    sheet.words.append(Word(f"= {rng.randint(40, 180)}{')' * bracketed}", x + rng.uniform(1.5, 2), y, size))
+        sheet.signs.append(Sign("dot", x + rng.uniform(1, 1.3), y - 0.4, scale=rng.uniform(0.55, 1)))
+    sheet.words.append(Word(f"= {rng.randint(40, 180)}{')' * bracketed}", x + rng.uniform(1.5, 2.6), y, size))
 
 
 def _two_octaves(sheet: Sheet, x: float, y: float, rng: Random) -> None:
@@ -159,7 +210,10 @@ def _number_beams(sheet: Sheet, rng: Random) -> None:
     tips = [sign for sign in sheet.signs if sign.name.startswith("tip_beams")]
     for tip in rng.sample(tips, len(tips) // 12):
         y = tip.y + rng.uniform(1.35, 1.7) * (-1 if "up" in tip.traits else 1)
-        place(sheet, Sign(f"figure_{rng.choice('2224457896')}", tip.x + rng.uniform(-1.4, 1.4), y, traits={"tuplet"}))
+        x, number = tip.x + rng.uniform(-1.4, 1.4), rng.choice([*"2224457896", "10", "11", "11", "12", "13", "15"])
+        if _is_free(sheet, x - 0.5, y - 0.3, x + len(number) - 0.5, y + 0.3):
+            step = rng.uniform(0.85, 1.1)
+            sheet.signs += [Sign(f"figure_{own}", x + n * step, y, traits={"tuplet"}) for n, own in enumerate(number)]
 
 
 def _figure_the_bass(sheet: Sheet, rng: Random) -> None:
@@ -197,3 +251,6 @@ def _add_pedal_line(sheet: Sheet, rng: Random) -> None:
         sheet.strokes += [Stroke("", np.array([(x, y - 1.2), (x, y)]), 0.12) for x in (xs[0], xs[-1])]
         tall = rng.uniform(0.9, 1.6)
         sheet.signs += [Sign("keyboardPedalUpNotch", x, y - tall / 2, 2 * half, height=tall) for x in xs[1:-1]]
+
+
+_CHANGES = (_head_the_page, 0.8), (_number_beams, 0.3), (_alter_ornaments, 0.5), (_roll_chords, 0.6), (_alternate, 0.4)

@@ -71,7 +71,7 @@ def sheets(scores: list[Path], rng: Random, hand: float, second: float = 0) -> I
 
 
 def _rarity(sign: Sign) -> float:
-    if sign.name.startswith(("metNote", "quindicesima", "repeat2Bars")):
+    if sign.name.startswith(("metNote", "quindicesima", "repeat2Bars", "clef_percussion")):
         return 15
     if sign.unsure or sign.name in ("rest_quarter", "rest_half", "head_half"):  # these are misread the most
         return 3

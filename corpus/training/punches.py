@@ -56,7 +56,7 @@ class Punches:
         self.large_rings, self.sevens = (rng.random() < 0.5 * self.old for _ in range(2))
         self.flat_rests = self.sevens and rng.random() < 0.5
         self.slant = rng.uniform(0.2, 0.6), rng.uniform(0.3, 0.6), rng.uniform(0.6, 0.85), rng.uniform(1.0, 1.9)
-        self.slash_height = rng.uniform(1.7, 2.2)
+        self.slash_height = rng.choice([rng.uniform(1.7, 2.2), rng.uniform(1.2, 2.2)])
         self._cut: dict[str, Shape] = {}
 
     def shape(self, sign: Sign) -> Shape:
@@ -86,8 +86,9 @@ class Punches:
             return self._centred(_fitted([rng.choice(self.fonts.unknown)], None, rng.uniform(1, 2.4)), name)
         if name == "arpeggio":
             y = np.linspace(-0.5, 0.5, int(sign.scale * 8) + 1) * sign.scale
-            swell = rng.choice([0.1, rng.uniform(0.15, 0.26)])  # on old plates, a string of beads
-            return [[plates.ribbon(np.stack([0.2 * np.sin(y * 6.3), y], 1), 0.1 + swell * (1 + np.cos(y * 6.3)))]]
+            swell = rng.choice([rng.uniform(0.03, 0.15), rng.uniform(0.1, 0.26)])  # on old plates, a string of beads
+            turn, reach = y * rng.uniform(5, 7) + rng.uniform(0, 6.3), rng.uniform(0.08, 0.24)
+            return [[plates.ribbon(np.stack([reach * np.sin(turn), y], 1), 0.1 + swell * (1 + np.cos(turn)))]]
         if name == "rest_multi":
             half = sign.width / 2
             ends = [plates.stroke(x, -1, x, 1, width=0.13) for x in (-half, half)]
