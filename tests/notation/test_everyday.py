@@ -41,6 +41,13 @@ def test_chord_symbols_with_alterations_and_bass_notes():
     ]
 
 
+def test_a_chord_symbol_that_the_grammar_lacks_is_reported():
+    halves = notes("g4/2 a4/2")
+    found = joined(parse(engrave(bar(halves, chords("Am7", "C/e")), bar(halves, chords("Gsus4", "F7zz3")), PLAIN)))
+    assert [(own.check, own.measure) for own in found.findings] == [("unread", 2)]
+    assert etree.fromstring(render(found.score, "musicxml")[0]).xpath("//bass-step/text()") == ["E"]
+
+
 def as_mark(element):
     return Mark(element.path, element.text and str(element.text), children=tuple(map(as_mark, element.content or ())))
 

@@ -46,15 +46,16 @@ def assign_times(columns: Sequence[Column], rules: Rules, hinted: Mapping[Column
 
 
 def _pair_short_bars(columns: Sequence[Column], printed: Sequence[object]) -> None:
-    """The first bar under a new time may be an upbeat. A repeat's last bar makes up for its first."""
-    short = [(n, own) for n, own in enumerate(columns) if own.length < own.time.length]
-    lengths = Counter((own.time.length, own.length) for _, own in short)
-    for column in columns:
-        column.made_up = True
-    for index, column in short:
-        full, lacking = column.time.length, column.time.length - column.length
-        paired = lengths[full, lacking] > (lacking == column.length)
-        column.made_up = paired or not index or bool(printed[index]) or column.unfinished
+    """An upbeat is the first bar under a time, or completes the bar before. A later bar may make up for it in turn."""
+    upbeats: set[tuple[Fraction, Fraction]] = set()
+    for index, column in enumerate(columns):
+        full = column.time.length
+        halves = [own.length + column.length == full for own in columns[max(index - 1, 0) : index + 2] if own is not column]
+        is_upbeat = not index or bool(printed[index]) or halves[0]
+        is_last = (full, full - column.length) in upbeats or column.unfinished
+        column.made_up = column.length >= full or is_upbeat or is_last or any(halves)
+        if is_upbeat:
+            upbeats.add((full, column.length))
 
 
 def _join_split_bar(first: Column, second: Column, rules: Rules) -> None:
