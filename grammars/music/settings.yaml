@@ -19,7 +19,7 @@ shape:
   stacked: [time_digit]           # ink twice as tall as these is also tried as two
   carried: [beam]                 # many stems share one, so no rule claims it: it is erased with those it touches
   # Checked against the prototypes of `unknown`, however sure the network is
-  doubted: [accidental, accidental_bracket]
+  doubted: [accidental, figure, accidental_bracket]
   votes: [accidental, rest, clef, time_digit, time_sign]   # where the network is unsure
   kin: [accidental, head, rest]   # held against the mean picture of their sure readings on the page
   # Only the network finds these. Their glyphs name its classes, and as prototypes would pass for commoner signs.

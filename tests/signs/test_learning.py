@@ -118,7 +118,7 @@ def test_nothing_from_beyond_the_box_is_learnt(tmp_path):
     sheet = Sheet().staff()
     sheet.note(12, 9)
     sheet.glyph("coda", 20, 4)
-    sheet.line((20.5, 3), (25, 3), thickness=0.2)
+    sheet.line((20.5, 3), (25, 3.6), thickness=0.2)
     dialect(tmp_path)
     picture, _ = learn(tmp_path, "odd", sheet.save(tmp_path / "page.png"), 1, (395, 10, 70, 100))
     assert 3 < inked(picture)[0] <= 3.5 + 0.2

@@ -135,7 +135,8 @@ class Definitions:
     mark_at_pitch: Callable[[Mark, float], Mark]
     mark_reaches: records.MarkReaches
     sings: Callable[[int, int], bool]
-    spelling_of: Callable[[list[str]], records.Spelling]
+    spelling: records.Spelling
+    spelling_of: Callable[[list[str], records.Spelling], records.Spelling]
     syllable_misfit: Callable[[float, float, float, bool], float]
     most_syllables_a_note: int
     lyric_prices: records.LyricPrices

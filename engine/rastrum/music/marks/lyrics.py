@@ -50,7 +50,7 @@ def add_lyrics(systems: Sequence[Anchors], rules: Rules) -> None:
     for (anchors, line), verse in zip(lines, verses, strict=True):
         totals[anchors.system.homes[line.staff][0]] += line.syllables
         sung[anchors.system.homes[line.staff][0], verse] += [word.text for word in line.words]
-    spellings = {own: rules.spelling_of(words[:_ENOUGH_WORDS]) for own, words in sung.items()}
+    spellings = {own: rules.spelling_of(words[:_ENOUGH_WORDS], rules.spelling) for own, words in sung.items()}
     chords: Counter[Home] = Counter()
     for anchors in systems if lines else ():
         for staff, homes in enumerate(anchors.system.homes):

@@ -9,7 +9,7 @@ from rastrum.grammar import Grammar
 from rastrum.page.evidence.ink import Cover, Ink
 from rastrum.page.evidence.kin import Kin
 from rastrum.page.evidence.masks import ovals_of
-from rastrum.page.evidence.prototypes import prototypes_of
+from rastrum.page.evidence.prototypes import UNKNOWN, prototypes_of
 from rastrum.page.evidence.shapes import SURE, ShapeWitness
 from rastrum.page.evidence.sightings import Eye
 from rastrum.page.evidence.strokes import Follower, apart_from, lies_in, measure_ink
@@ -40,9 +40,11 @@ class PageEvidence:
         unseen = [name for name in self._strokes if not (self.eye and self.eye.has_layer(name))]
         sighted = {symbol: symbol.hypotheses[0][0] for symbol in self._symbols if symbol.hypotheses}
         self.ink, ruled = Ink(scan), self._shape.get("ruled", ())
+        # The strokes of a sign that the network does not know may look like ruled lines.
+        strange = [own for own, name in sighted.items() if name == UNKNOWN and own.hypotheses[0][1] > SURE / 2]
         for name in ruled:
             self._follow_in_ink([name] if name in unseen else [])
-            self.ink.remove(line for line in self._segments if line.stroke == name)
+            self.ink.remove(line for line in self._segments if line.stroke == name and not lies_in(line, strange))
         self.witness: ShapeWitness | None = None
         if self._shape.get("use"):
             self._symbols += ovals_of(grammar, scan, self.ink, self._taught)

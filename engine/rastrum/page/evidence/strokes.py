@@ -92,6 +92,7 @@ def apart_from(segments: Sequence[Segment], others: Sequence[Element]) -> list[S
 
 def lies_in(line: Segment, others: Sequence[Element]) -> bool:
     """Whether most of a line is within the boxes of the others."""
+    others = [own for own in others if own.top - _TOUCH <= line.bottom and own.bottom + _TOUCH >= line.top]
     if not others:
         return False
     along = np.linspace(line.along[0], line.along[-1], 12)
