@@ -76,7 +76,8 @@ class _Usher:
     def seat_all(self) -> dict[int, list[Choice]]:
         sizes = {index: len(staves) for index, staves in enumerate(self.systems) if staves}
         choices = {}
-        for index in sorted(sizes, key=lambda index: (sizes[index] != len(self.hinted), -sizes[index])):
+        named = [sum(staff.label.clear for staff in staves) for staves in self.systems]
+        for index in sorted(sizes, key=lambda index: (sizes[index] != len(self.hinted), -sizes[index], -named[index])):
             choices[index] = self._seat(index)
         for _ in range(_ROUNDS if len(sizes) > 1 else 0):
             before = self._plan()

@@ -29,9 +29,9 @@ class Likeness:
             named = any(label.clear and label.points[staff.beliefs.argmax()] for label in seat.labels)
             points = points if named else weights.other_name / 2
         if staff.label.numbers and seat.numbers:
-            points += self.prices.numbers * (
-                weights.number if staff.label.numbers & seat.numbers else weights.other_number
-            )
+            # A staff that two players share is rather the first one's.
+            share = (bool(staff.label.numbers & seat.numbers) + (min(staff.label.numbers) in seat.numbers)) / 2
+            points += self.prices.numbers * (share * weights.number + (1 - share) * weights.other_number)
         points += self.prices.first_player * (min(seat.numbers, default=1) == 1)
         return points + self._of_roles(staff, seat)
 
