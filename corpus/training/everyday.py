@@ -1,4 +1,4 @@
-"""What the encoded scores lack: other heads, counted rests, chord symbols, figures, pedals, metronome marks and more."""
+"""What the encoded scores lack: other heads, counted rests, chord symbols, figures, pedals and metronome marks."""
 
 from __future__ import annotations
 

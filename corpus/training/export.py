@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import onnx
 import torch
 from torch import Tensor, nn
@@ -17,10 +16,10 @@ from torch.nn import functional
 
 from corpus.training.labels import CLASSES, FAMILIES, FAMILY_OF, LAYERS, SPACE, STRIDE, TRAITS
 from corpus.training.network import WIDTH, Network
+from corpus.training.quantising import narrow
 from corpus.training.restore import restore
 from corpus.training.shards import read_shard, shards_in
 from corpus.training.streamlining import streamline
-from rastrum_primitives.runtime import quiet_runtime
 
 _FAINTEST = -2.6  # the logit of the weakest centre that is kept
 _SUREST = 5.0  # the logit beyond which a layer is not told apart
@@ -71,35 +70,10 @@ def export(network: Network, weights: Path) -> None:
     draft.replace(weights)
 
 
-class _Tiles:
-    """Some tiles of each shard, from which the quantiser learns the range of each layer."""
-
-    def __init__(self, folders: Sequence[Path]) -> None:
-        shards = [path for folder in folders for path in shards_in(folder)[-4:]]
-        self._inks = (tile.ink for path in shards for tile in read_shard(path)[::40])
-
-    def get_next(self) -> dict[str, Any] | None:
-        ink = next(self._inks, None)
-        return None if ink is None else {"ink": ink[None, None].astype(np.float32) / 255}
-
-
 def quantise(weights: Path, out: Path, tiles: Sequence[Path]) -> None:
-    """Eight-bit convolutions run in under half the time. Seven-bit weights cannot overflow on older processors."""
-    quiet_runtime()
-    from onnxruntime import quantization
-
     export(restore(weights), out)
-    nodes = onnx.load(out).graph.node
-    quantization.quantize_static(
-        out,
-        out,
-        _Tiles(tiles),
-        nodes_to_quantize=[node.name for node in nodes if _is_dense(node)],
-        per_channel=True,
-        reduce_range=True,
-        activation_type=quantization.QuantType.QUInt8,
-        weight_type=quantization.QuantType.QInt8,
-    )
+    shards = [path for folder in tiles for path in shards_in(folder)[-4:]]
+    narrow(out, (tile.ink for path in shards for tile in read_shard(path)[::40]), _is_dense)
     model = onnx.load(out)
     streamline(model)
     onnx.save(model, out)

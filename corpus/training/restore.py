@@ -14,6 +14,7 @@ from torch import nn
 
 from corpus.training.labels import CLASSES, FAMILY_OF, LAYERS, TRAITS
 from corpus.training.network import GEOMETRY, Network
+from corpus.training.quantising import constants
 from corpus.training.streamlining import CENTRE_SCALES, CENTRE_STEPS
 
 Array = NDArray[np.float32]
@@ -26,7 +27,7 @@ def restore(weights: Path) -> Network:
     labels = json.loads({entry.key: entry.value for entry in model.metadata_props}["rastrum"])
     if tuple(labels["layers"]) != LAYERS:
         raise ValueError(f"{weights}: its layers are not those of labels.py, and only classes and traits may change")
-    values = _constants(model.graph)
+    values = constants(model.graph)
     nodes = {kind: [node for node in model.graph.node if node.op_type == kind] for kind in ("Conv", "Gemm", "MatMul")}
     modules: list[nn.Module] = [module for module in network.modules() if isinstance(module, nn.Conv2d)]
     linear = {name: node for node in nodes["MatMul"] for name in ("centres", "layers") if f"/{name}/" in node.name}
@@ -41,18 +42,6 @@ def restore(weights: Path) -> Network:
     for module, (weight, bias) in zip(network.symbol[::2], [*hidden, _grown(*last, labels)], strict=True):
         _fill(module, weight, bias)
     return network
-
-
-def _constants(graph: Any) -> dict[str, Array]:
-    values = {entry.name: onnx.numpy_helper.to_array(entry) for entry in graph.initializer}
-    for node in graph.node:
-        if node.op_type == "Identity" and node.input[0] in values:
-            values[node.output[0]] = values[node.input[0]]
-        elif node.op_type == "DequantizeLinear" and node.input[0] in values:
-            steps, scale, zero = (values[name].astype(np.float32) for name in node.input)
-            by_channel = (-1, *[1] * (steps.ndim - 1))
-            values[node.output[0]] = (steps - zero.reshape(by_channel)) * scale.reshape(by_channel)
-    return values
 
 
 @torch.no_grad()

@@ -1,34 +1,35 @@
 # Written by `rastrum grammar fit`. Each check's doubts are scaled by its weight, and bent by its power.
 format: 1
-fitted_on: "5782 bars of 76 pieces, 229 of them wrong"
+fitted_on: "6898 bars of 99 pieces, 241 of them wrong"
 unfitted: [bar_count, bar_line, beats, empty, lone_triplet, metre, ossia, part, range, short_bar, silent_change, unfinished, unknown_key, unknown_sign, unread]
 checks:
-  alignment: {weight: 0.198, power: 1.86}
-  clash: {weight: 1.27, power: 1.24}
-  close_accidental: {weight: 0.398, power: 1.86}
-  close_call: {weight: 2.59, power: 2.15}
-  close_heading: {weight: 1.02, power: 1.55}
-  close_pitch: {weight: 0.35, power: 2.59}
-  close_value: {weight: 0.208, power: 1.76}
-  crowded_bar: {weight: 0.479, power: 1.54}
-  faint_head: {weight: 5.17, power: 1.85}
-  far_fetched: {weight: 1.11, power: 0.988}
-  forced: {weight: 0.0618, power: 1.34}
-  grace: {weight: 0.159, power: 1.17}
-  key_fit: {weight: 1.04, power: 1.04}
-  ledger_lines: {weight: 0.796, power: 0.961}
-  left_out: {weight: 0.132, power: 1.28}
-  lost_accidental: {weight: 0.202, power: 1.3}
-  lost_dot: {weight: 0.747, power: 1.34}
-  lost_note: {weight: 0.582, power: 1.24}
-  lost_tie: {weight: 11.9, power: 0.853}
-  octave_line: {weight: 0.76, power: 1.13}
-  odd_accidental: {weight: 0.432, power: 1.1}
-  odd_rest: {weight: 0.238, power: 1.21}
-  runner_up: {weight: 0.3, power: 1}
-  second_look: {weight: 0.25, power: 1.51}
-  seconds: {weight: 0.406, power: 1.51}
-  strained: {weight: 0.345, power: 1.58}
-  tie: {weight: 0.156, power: 1.53}
-  unclaimed: {weight: 0.0487, power: 1.59}
-  unsteady: {weight: 0.0719, power: 1.53}
+  alignment: {weight: 0.551, power: 1.98}
+  clash: {weight: 1.79, power: 1.31}
+  close_accidental: {weight: 0.104, power: 1.87}
+  close_call: {weight: 3.47, power: 2.78}
+  close_heading: {weight: 0.323, power: 2.06}
+  close_pitch: {weight: 0.978, power: 2.78}
+  close_value: {weight: 0.136, power: 2.1}
+  crowded_bar: {weight: 0.376, power: 1.74}
+  faint_head: {weight: 4.12, power: 2.09}
+  far_fetched: {weight: 0.843, power: 1.06}
+  forced: {weight: 0.0548, power: 1.35}
+  grace: {weight: 0.324, power: 1.13}
+  key_fit: {weight: 0.295, power: 1.28}
+  ledger_lines: {weight: 0.599, power: 0.868}
+  left_out: {weight: 0.0673, power: 1.44}
+  lost_accidental: {weight: 0.182, power: 1.32}
+  lost_dot: {weight: 0.342, power: 1.66}
+  lost_note: {weight: 0.481, power: 1.39}
+  lost_tie: {weight: 4.67, power: 0.908}
+  mixed_heads: {weight: 5.17, power: 0.88}
+  octave_line: {weight: 0.611, power: 1.23}
+  odd_accidental: {weight: 0.25, power: 1.19}
+  odd_rest: {weight: 0.196, power: 1.29}
+  runner_up: {weight: 0.388, power: 1.18}
+  second_look: {weight: 0.162, power: 1.47}
+  seconds: {weight: 0.329, power: 1.7}
+  strained: {weight: 0.22, power: 1.26}
+  tie: {weight: 0.0919, power: 1.68}
+  unclaimed: {weight: 0.0343, power: 1.7}
+  unsteady: {weight: 0.0555, power: 1.71}

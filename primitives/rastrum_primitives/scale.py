@@ -16,6 +16,7 @@ Floats = NDArray[np.float64]
 
 PROBES = 300  # columns looked at, across the longer side
 RELIEFS = (30, 110)  # grey levels by which a run stands out: faint lines need the first, grainy paper the second
+DOTTED = 8  # columns to each side of a probe that finds lines which the scan has broken into dots
 MIN_LINES = 4  # evenly spaced, to count as a ruling
 MIN_SPACE = 4.0  # pixels
 MIN_LENGTH = 8  # spaces; a ruling is at least this long, which the strokes of letters are not
@@ -44,9 +45,9 @@ def probe_runs(ink: NDArray[np.uint8], relief: int = RELIEFS[1]) -> Floats:
     return _runs(*_probes(ink), relief)
 
 
-def find_ruling(ink: NDArray[np.uint8]) -> Ruling | None:
+def find_ruling(ink: NDArray[np.uint8], reach: int = 1) -> Ruling | None:
     """None where nothing is ruled. Of two sizes it gives the commoner, or the larger if they are near equal."""
-    profiles, places = _probes(ink)
+    profiles, places = _probes(ink, reach)
     found = [_ruling(_runs(profiles, places, relief), _stride(ink)) for relief in RELIEFS]
     return max(filter(None, found), key=lambda ruling: len(ruling.points), default=None)
 
@@ -101,11 +102,11 @@ def _stride(ink: NDArray[np.uint8]) -> int:
     return max(int(max(ink.shape)) // PROBES, 3)
 
 
-def _probes(ink: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], Floats]:
-    """Each probe is the mean of three neighbouring columns, which mends ragged lines."""
-    places = np.arange(1, ink.shape[1] - 1, _stride(ink))
-    total = sum((ink[:, 1 + side : ink.shape[1] - 1 + side : _stride(ink)] for side in (-1, 0, 1)), np.zeros(1, "u2"))
-    return np.ascontiguousarray((total // 3).T, np.uint8), places + 0.5
+def _probes(ink: NDArray[np.uint8], reach: int = 1) -> tuple[NDArray[np.uint8], Floats]:
+    """Each probe is the mean of the columns within reach, which mends ragged lines."""
+    places, sides = np.arange(reach, ink.shape[1] - reach, _stride(ink)), range(-reach, reach + 1)
+    columns = (ink[:, reach + side :: _stride(ink)][:, : len(places)] for side in sides)
+    return np.ascontiguousarray((sum(columns, np.zeros(1, "u2")) // len(sides)).T, np.uint8), places + 0.5
 
 
 def _ruling(runs: Floats, stride: int) -> Ruling | None:

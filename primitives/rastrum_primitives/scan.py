@@ -15,7 +15,7 @@ from rastrum_primitives.grids import shrunk
 from rastrum_primitives.ink import clear_borders, flatten, otsu
 from rastrum_primitives.pages import PageError
 from rastrum_primitives.perspective import find_perspective, project, rectify, shift
-from rastrum_primitives.scale import Ruling, find_gutter, find_lone_line, find_ruling, probe_runs
+from rastrum_primitives.scale import DOTTED, Ruling, find_gutter, find_lone_line, find_ruling, probe_runs
 from rastrum_primitives.skew import find_skew, resample
 from rastrum_primitives.typeset import Letter, LevelLetter, level_letters
 
@@ -114,7 +114,7 @@ def _measure(ink: NDArray[np.uint8], unit: str | float) -> tuple[Ruling | None, 
         return Ruling(float(unit) * max(ink.shape), line, 255, runs[:, :2]), False
     level, upright = find_ruling(ink), find_ruling(np.rot90(ink))
     on_side = upright is not None and (level is None or len(upright.points) > 2 * len(level.points))
-    return (upright if on_side else level) or find_lone_line(ink), on_side
+    return (upright if on_side else level) or find_ruling(ink, DOTTED) or find_lone_line(ink), on_side
 
 
 def _unturn(shape: tuple[int, ...], turns: int) -> NDArray[np.float64]:

@@ -110,6 +110,12 @@ def test_a_photograph_is_made_square(tilt, sample_pdf):
     assert math.degrees(math.atan2(*(right - left)[::-1])) == pytest.approx(-0.4, abs=0.1)
 
 
+def test_lines_that_are_broken_into_dots_are_a_ruling():
+    page = np.asarray(ruled())
+    lost = np.random.default_rng(0).random(page.shape) < 0.85
+    assert space_of(prepare(np.where(lost | (page > 200), 255, 0).astype(np.uint8))) == pytest.approx(12, abs=0.1)
+
+
 def text_page():
     page = Image.new("L", (900, 1200), 255)
     rng, words = random.Random(1), ["ERSTE", "minimum", "illumination", "immer", "Symphonie", "III.", "für"]

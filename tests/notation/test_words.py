@@ -6,7 +6,7 @@ import pytest
 from engraved import bar, engrave, events, joined, notes, parse
 
 from rastrum.grammar import load_grammar
-from rastrum.music.marks.lyrics import _breaks
+from rastrum.music.marks.syllables import breaks_in
 from rastrum.music.rules import Rules
 
 
@@ -86,8 +86,37 @@ def test_a_count_that_differs_from_the_printed_bar_numbers_is_a_finding(reading)
     assert "printed bar numbers 1 and 3" in finding.message
 
 
-@pytest.mark.parametrize("divided", ["gan-gen,", "wa-chen", "hol-dem", "au-ro-re", "quel-la", "Schein", "still-Und"])
-def test_a_word_without_hyphens_divides_by_its_spelling(divided):
-    word = divided.replace("-", "")
-    breaks = _breaks(word, Rules(load_grammar()).spelling)
-    assert "".join("-" * (index in breaks) + letter for index, letter in enumerate(word)) == divided
+@pytest.mark.parametrize(
+    ("context", "divided"),
+    [
+        ("", "gan-gen, wa-chen hol-dem au-ro-re quel-la Schein still-Und"),
+        ("of the", "creep-ing run-ning go-ing lit-tle high-er smiles great loved fa-ther call-eth"),
+        ("und die", "lie-ben Fens-ter Mäd-chen Freu-de"),
+        ("dans les", "a-mour beau-té nuit ver-meil"),
+        ("che mio", "que-sto la-scia-re cam-pa-gna"),
+        ("et nobis", "Chri-ste san-ctus cae-li o-mnes"),
+    ],
+)
+def test_a_word_without_hyphens_divides_by_the_spelling_of_its_language(context, divided):
+    rules = Rules(load_grammar())
+    spelling = rules.spelling_of(context.split(), rules.spelling)
+    for expected in divided.split():
+        word = expected.replace("-", "")
+        breaks = breaks_in(word, spelling)
+        assert "".join("-" * breaks.get(index, False) + letter for index, letter in enumerate(word)) == expected
+
+
+def test_a_few_syllables_over_long_melismas_are_sung():
+    held = bar(notes("a4/4 b4/4 c5/4 b4/4"))
+    words = [bar(sung("g4/4", "A-") + notes("a4/4 b4/4 a4/4")), held, bar(sung("g4/1", "men,"))]
+    score = joined(parse(engrave(*words, *words, "<sb/>", *words, *words))).score
+    assert verse(score, 1) == " ".join(["A- men,"] * 4)
+
+
+def test_a_row_of_words_in_another_script_is_reported_and_not_written():
+    melody = "g4/4 a4/4 b4/4 c5/4"
+    found = joined(parse(engrave(bar(sung(melody, "ψζ ξδ λφ ζψ")), bar(sung(melody, "ξθ ψλ δζ φξ")))))
+    assert verse(found.score, 1) == ""
+    assert [f.message for f in found.findings if f.check == "unread"] == [
+        "Part 1, bar 1: the row of words under the staff is not read"
+    ]

@@ -81,7 +81,10 @@ def test_new_classes_and_traits_start_unlikely_and_leave_the_others_as_they_were
 
 def test_steps_lower_the_loss(tile):
     rng = np.random.default_rng(0)
-    batch, learner = batch_of([cropped(tile, rng)], rng), Learner(restoring.restore(GRAMMARS / "music/network.onnx"))
+    batch, learner = (
+        batch_of([cropped(tile, rng)], rng),
+        Learner(restoring.restore(GRAMMARS / "music/network.onnx"), losses),
+    )
     first, *_, last = (learner.learn(batch, 0.001).sum() for _ in range(5))
     assert last < first
 

@@ -50,7 +50,9 @@ def _pair_short_bars(columns: Sequence[Column], printed: Sequence[object]) -> No
     upbeats: set[tuple[Fraction, Fraction]] = set()
     for index, column in enumerate(columns):
         full = column.time.length
-        halves = [own.length + column.length == full for own in columns[max(index - 1, 0) : index + 2] if own is not column]
+        halves = [
+            own.length + column.length == full for own in columns[max(index - 1, 0) : index + 2] if own is not column
+        ]
         is_upbeat = not index or bool(printed[index]) or halves[0]
         is_last = (full, full - column.length) in upbeats or column.unfinished
         column.made_up = column.length >= full or is_upbeat or is_last or any(halves)

@@ -14,10 +14,8 @@ from rastrum.page.evidence.lettering import Lettering
 from rastrum.parser.elements import Text
 from rastrum.support.errors import GrammarError
 from rastrum_primitives.scan import COARSE, FINE, Scan
-from rastrum_primitives.text import TextModelError, TextReader, phrases, text_regions, without_intruders
+from rastrum_primitives.text import ABOVE, BELOW, TextModelError, TextReader, phrases, text_regions, usual_rows
 
-# A region runs from the baseline to the capitals' height. Accents and descenders reach this share of it further.
-_ABOVE, _BELOW = 0.35, 0.4
 _BESIDE = 0.3  # units
 
 
@@ -38,6 +36,8 @@ class Writing:
     def __init__(self, scan: Scan, mask: NDArray[np.bool_] | None, models: str | None) -> None:
         regions = [] if mask is None else phrases(text_regions(mask, COARSE))
         self.texts = [Text((a / COARSE, b / COARSE, c / COARSE, d / COARSE)) for a, b, c, d in regions]
+        rows = [] if mask is None else [usual_rows(mask, region) for region in regions]
+        self._rows = dict(zip(self.texts, rows, strict=True))
         self._scan, self._models = scan, models
         self._read: set[Text] = set()
         self._lettering = Lettering(scan, self.texts)
@@ -59,16 +59,20 @@ class Writing:
     def _letters_seen(self, text: Text) -> str:
         return "".join(word.text for word in self._recognise(text))
 
+    def crop(self, text: Text) -> NDArray[np.uint8]:
+        high, low = (row / COARSE for row in self._rows[text])
+        edges = high - ABOVE * (low - high), low + BELOW * (low - high), text.right + _BESIDE
+        top, bottom, right = (max(round(edge * FINE), 0) for edge in edges)
+        return self._scan.fine[top:bottom, _left_of(text) : right]
+
     def _recognise(self, text: Text) -> list[_Word]:
-        edges = (
-            text.left - _BESIDE,
-            text.top - _ABOVE * text.height,
-            text.right + _BESIDE,
-            text.bottom + _BELOW * text.height,
-        )
-        left, top, right, bottom = (max(round(edge * FINE), 0) for edge in edges)
         try:
-            words = _reader(self._models).read_words(without_intruders(self._scan.fine[top:bottom, left:right]))
+            words = _reader(self._models).read_words(self.crop(text))
         except TextModelError as error:
             raise GrammarError(str(error)) from error
+        left = _left_of(text)
         return [_Word(w.text, w.belief, (left + w.left) / FINE, (left + w.right) / FINE, w.spellings) for w in words]
+
+
+def _left_of(text: Text) -> int:
+    return max(round((text.left - _BESIDE) * FINE), 0)

@@ -1,0 +1,1 @@
+"""Training the text model, which reads the words of a page."""
