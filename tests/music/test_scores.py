@@ -40,7 +40,7 @@ def written(result, part=0):
     return " | ".join(" ".join(f"{e.notes[0].pitch}/{4 / e.value}{'.' * e.dots}" for e in bar) for bar in bars)
 
 
-def quartet(folder, *bars):
+def quartet(folder, *bars, hints=None):
     """Each bar is a list of rows, with a token of **kern for each staff from the bottom."""
     count = len(bars[0][0].split())
     rows = [" ".join([token] * count) for token in ("**kern", "*clefG2", "*M4/4")]
@@ -48,7 +48,7 @@ def quartet(folder, *bars):
         rows += [*bar, " ".join(["="] * count)]
     path = folder / "score.krn"
     path.write_text("\n".join([*rows, " ".join(["*-"] * count), ""]).replace(" ", "\t"))
-    return joined(parse(from_file(path)))
+    return joined(parse(from_file(path)), hints)
 
 
 def open_findings(result, check):
@@ -82,6 +82,13 @@ def test_hints_fix_a_clef_a_key_and_a_time():
     result = joined(parsed(TUNE), Hints(signs=(hint,)))
     assert written(result).endswith("A4/4 G4/4 | E3/4 F♯3/4 G3/4 A3/4 | B3/1")
     assert [str(bar.time) for bar in result.score.bars] == ["4/4", "4/4", "2/2", "2/2"]
+
+
+def test_a_hinted_time_holds_against_the_one_that_every_staff_prints(tmp_path):
+    hints = Hints(signs=(SignHint(1, 1, None, 1, time=Time(2, 2)),))
+    result = quartet(tmp_path, *[["2g 2b", "2a 2cc"]] * 4, hints=hints)
+    assert {str(bar.time) for bar in result.score.bars} == {"2/2"}
+    assert not any(measure.times for part in result.score.parts for measure in part.measures)
 
 
 def test_a_hint_for_a_bar_that_is_not_there_is_an_error():

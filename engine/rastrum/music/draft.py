@@ -110,9 +110,10 @@ class Draft:
             self._note(column, key, "items", "first_reading", "solution")
 
     def _read_times(self) -> None:
-        hinted = {cell.column: time for cell, time in self._hinted("time").items()}
+        told = self._hinted("time")
+        hinted = {cell.column: time for cell, time in told.items()}
         assign_times(self.columns, self.rules, hinted)
-        if assign_own_times(self.columns, self.rules):
+        if assign_own_times(self.columns, self.rules, told):
             for column in (column for column in self.columns if any(cell.own_time for cell in column.cells)):
                 self._gather(column)
             assign_times(self.columns, self.rules, hinted)

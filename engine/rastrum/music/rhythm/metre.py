@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise, takewhile
 from operator import itemgetter
@@ -136,7 +136,7 @@ def _signs_of(column: Column, rules: Rules) -> dict[Cell, list[nodes.Time]]:
     return {cell: [time for time in times if time.x < latest] for cell, times in found.items()}
 
 
-def assign_own_times(columns: Sequence[Column], rules: Rules) -> bool:
+def assign_own_times(columns: Sequence[Column], rules: Rules, hinted: Container[Cell]) -> bool:
     """Give a staff the time that it prints against the others, if its bars bear it out. Whether any has one."""
     runs: list[tuple[Time, float, list[Cell]]] = []
     current: dict[Home, list[Cell]] = defaultdict(list)
@@ -144,7 +144,8 @@ def assign_own_times(columns: Sequence[Column], rules: Rules) -> bool:
         for cell, signs in _signs_of(column, rules).items():
             for time, belief in sorted((own for sign in signs for own in _readings(sign, 0)), key=itemgetter(1))[-1:]:
                 current[cell.homes[0]] = []
-                runs += [(time, belief, current[cell.homes[0]])] * (time != column.time and len(column.cells) > 1)
+                if time != column.time and len(column.cells) > 1 and cell not in hinted:
+                    runs.append((time, belief, current[cell.homes[0]]))
             current[cell.homes[0]].append(cell)
     for time, belief, row in runs:
         common = row[0].column.time
