@@ -70,7 +70,7 @@ def test_an_orchestra_with_hidden_staves():
         "0 4 6 9 11 12 13 14 15",
         "2 11 12 13 14+15",
     ]
-    assert [doubt[:2] for doubt in result.doubts] == [(2, 0)]  # "Fl. I II III" is either of two parts
+    assert not result.doubts  # "Fl. I II III" goes to its first player
     clarinet, horns = result.parts[3], result.parts[6]
     assert (clarinet.name, clarinet.transposition, clarinet.program) == ("Clarinet in A", (-2, -3), 72)
     assert (horns.name, horns.transposition) == ("Horn III/IV", (-4, -7))

@@ -34,6 +34,7 @@ PHRASE_GAP = 1.5  # between the words of a phrase, in heights of their capitals
 SQUEEZE = 0.7  # time is proportional to the width; such a model starts to drop hyphens at 0.5, and letters at 0.4
 
 FAINTEST_RIVAL, MOST_SPELLINGS = 0.01, 6
+SURE_ON_PAPER = 0.8  # a fainter letter far from any ink is imagined
 
 # In staff spaces.
 LOWEST_TEXT = 0.45
@@ -160,9 +161,11 @@ class TextReader:
         letters: list[_Letter] = []
         for frame in np.flatnonzero((best != 0) & (np.diff(best, prepend=0) != 0)):
             x = int(columns[int((frame + 0.5) * len(columns) / len(frames))])
+            letter = self._model.letter(frames[frame], x)
+            if not near[x] and letter.belief < SURE_ON_PAPER:
+                continue
             if letters and not near[letters[-1].x : x].all():
                 letters.append(_Letter(" ", 1.0, x))
-            letter = self._model.letter(frames[frame], x)
             if letters and _one_numeral(letters[-1], letter, height):
                 letter = max(letters.pop(), letter, key=lambda one: (len(one.text) > 1, one.belief))
             letters.append(letter)
