@@ -36,7 +36,7 @@ class System(Record):
     bars: list[Bar]
     groups: list[Group]
     labels: list[Label | None]
-    marks: list[Mark | Direction | Span | Tie | Ending | object]  # a rule may take ink and make nothing of it
+    marks: list[Mark | Direction | Span | Tie | Ending | Ink | object]  # a rule may take ink and make nothing of it
     writing: list[Direction | Lyric | BarNumber | Mark | Span | object]
     unclaimed: list[Ink]
     left: float

@@ -11,6 +11,7 @@ from rastrum.language.values import Node
 from rastrum.model.findings import Finding
 from rastrum.model.hints import SignHint, hint_line
 from rastrum.model.score import Event, Key, Score
+from rastrum.music import nodes
 from rastrum.music.checks.company import company
 from rastrum.music.checks.doubling import departures
 from rastrum.music.headings.doubts import Doubt
@@ -163,7 +164,7 @@ def _note(written: Written, event: Event, score: Score, departure: tuple[float, 
 
 
 def ink_subjects(system: System) -> Iterator[Subject]:
-    for ink in system.node.unclaimed:
+    for ink in [*system.node.unclaimed, *(own for own in system.node.marks if isinstance(own, nodes.Ink))]:
         column = next((c for c in system.columns if ink.x < c.node.closing.x), system.columns[-1])
         sides = ink.left - _MARGIN, ink.top - _MARGIN, ink.right + _MARGIN, ink.bottom + _MARGIN
         box = ",".join(map(str, system.reading.box(*sides)))
