@@ -53,7 +53,7 @@ def _digest(path: Path) -> str | None:
 
 
 class Dispatcher:
-    """Callbacks run in the caller's thread, during `read` and `drain`."""
+    """Callbacks run in the caller's thread, during `read`, `make_room` and `drain`."""
 
     def __init__(self, pool: Pool, reader: Reader) -> None:
         self._pool, self._reader, self._packer = pool, reader, Packer(reader.grammar)
@@ -69,8 +69,7 @@ class Dispatcher:
 
         if page.fault:
             return deliver(Failure(page.fault))
-        while len(self._pending) > self._pool.width():  # one job waits, so that a free worker is not kept idle
-            self._collect()
+        self.make_room()
         try:
             task = self._reader.task(page)
             if not self._pool.shares_disk and not page.remote:
@@ -84,6 +83,10 @@ class Dispatcher:
     ) -> None:
         """`then` gets what the function returned, or a Failure."""
         self._pending[self._pool.submit(self._packer.pack(function, *given), limit)] = then
+
+    def make_room(self) -> None:
+        while len(self._pending) > self._pool.width():  # one job waits, so that a free worker is not kept idle
+            self._collect()
 
     def drain(self) -> None:
         while self._pending:

@@ -1,22 +1,29 @@
-"""The last job of a score: join its readings, and make its files."""
+"""The last jobs of a score: join its readings, and make its files."""
 
 from __future__ import annotations
 
+import gc
+import pickle
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from rastrum.batch.inputs import Book
 from rastrum.batch.jobs import Failure
 from rastrum.batch.outcome import Outcome
 from rastrum.batch.resume import unpack_reading
 from rastrum.batch.splitting import split
+from rastrum.model.hints import Hints
 from rastrum.model.reading import Joined, PageReading
+from rastrum.support.collector import without_collecting
 
 if TYPE_CHECKING:
     from rastrum.grammar import Grammar
-    from rastrum.model.hints import Hints
+
+Share = Literal["all", "scores", "reports"]  # of the files
+Finished = tuple[Outcome, dict[str, bytes]]  # with the files by name
+_LONG = 16  # pages, from which room counts for more than time
 
 
 @dataclass(frozen=True)
@@ -29,41 +36,86 @@ class Wishes:
     split: bool = False  # files for each movement
     doubt: float | None = None  # from which a bar is reported
 
+    @property
+    def shares(self) -> tuple[Share, ...]:
+        """Those that two workers can make side by side. A marked or split score needs the findings."""
+        return ("all",) if self.mark or self.split else ("scores", "reports")
+
+
+class Prepared(NamedTuple):
+    """A page with the share of the join that needs no other page, as it goes from one worker to another."""
+
+    data: bytes
+
+
+def prepare_page(packed: bytes, grammar: Grammar, pages: int) -> Prepared:
+    # The process that only hands jobs out is spared such imports.
+    from rastrum.music.join import prepare, rules_of
+
+    reading = unpack_reading(packed)
+    memory = prepare(reading, rules_of(grammar), ahead=True, long=pages >= _LONG)
+    return Prepared(pickle.dumps((reading, memory)))
+
 
 def finish(
-    book: Book, packed: list[bytes], grammar: Grammar, wishes: Wishes, prefix: str
-) -> tuple[Outcome, dict[str, bytes]]:
-    """The outcome, and the files by name. Those of a movement are named by `prefix` and its number."""
-    # The process that only hands jobs out is spared these imports.
-    from rastrum.music.join import join
-    from rastrum.parser.tree import from_data
+    book: Book, pages: list[bytes | Prepared], grammar: Grammar, wishes: Wishes, prefix: str, share: Share = "all"
+) -> Finished:
+    """The files of a movement are named by `prefix` and its number. `pages` is emptied, to make room."""
+    readings, joined = _joined(book, pages, grammar, wishes, share)
+    if len(readings) >= _LONG:
+        gc.collect()  # the draft has cycles
+    return finish_joined(book, readings, joined, wishes, prefix, share)
 
-    readings = []
-    for reading in map(unpack_reading, packed):
-        reading.tree = from_data(reading.tree, grammar.signs)  # page by page, so that no book is held in both forms
-        readings.append(reading)
-    book.locate(readings)
-    return finish_joined(book, readings, join(readings, grammar, wishes.hints, wishes.doubt), wishes, prefix)
+
+def _joined(
+    book: Book, pages: list[bytes | Prepared], grammar: Grammar, wishes: Wishes, share: Share
+) -> tuple[list[PageReading], Joined]:
+    from rastrum.music.join import Joiner, prepare, rules_of
+    from rastrum.music.memory import Memory
+
+    readings, memory, long = [], Memory(lasting=False), len(pages) >= _LONG
+    with without_collecting():
+        while pages:
+            if isinstance(page := pages.pop(0), Prepared):
+                reading, own = pickle.loads(page.data)
+            else:
+                own = prepare(reading := unpack_reading(page), rules_of(grammar), ahead=False, long=long)
+            reading.picture = b"" if share == "scores" else reading.picture
+            readings.append(reading)
+            memory.add(own)
+        book.locate(readings)
+        joined = Joiner(readings, grammar, memory).join(
+            wishes.hints or Hints(), wishes.doubt, checked=share != "scores"
+        )
+    for reading in readings:
+        reading.tree = None
+    return readings, joined
 
 
 def finish_joined(
-    book: Book, readings: list[PageReading], joined: Joined, wishes: Wishes, prefix: str
-) -> tuple[Outcome, dict[str, bytes]]:
+    book: Book, readings: list[PageReading], joined: Joined, wishes: Wishes, prefix: str, share: Share = "all"
+) -> Finished:
     from rastrum.report import finding_lines
 
     pieces = split(joined) if wishes.split else [joined]
-    outcome = _outcome(book, readings, joined)
+    outcome = Outcome(book.name, book.source) if share == "scores" else _outcome(book, readings, joined)
     files: dict[str, bytes] = {}
     for number, piece in enumerate(pieces, 1):
         name = f"{prefix}{number}" if len(pieces) > 1 else book.name
         outcome.findings += finding_lines(name, piece.findings)
-        files |= _files(name, piece, readings, wishes, outcome)
+        files |= _files(name, piece, readings, wishes, outcome, share)
     outcome.files = list(files)
     return outcome, files
 
 
+def together(scores: Finished, reports: Finished) -> Finished:
+    (own, files), (outcome, more) = scores, reports
+    warnings, errors = outcome.warnings + own.warnings, outcome.errors + own.errors
+    return replace(outcome, files=[*files, *more], warnings=warnings, errors=errors), files | more
+
+
 def _files(
-    name: str, joined: Joined, readings: list[PageReading], wishes: Wishes, outcome: Outcome
+    name: str, joined: Joined, readings: list[PageReading], wishes: Wishes, outcome: Outcome, share: Share
 ) -> dict[str, bytes]:
     """A format that fails costs only its file. What there is to say goes into the outcome."""
     from rastrum.export import SUFFIXES, render
@@ -74,11 +126,12 @@ def _files(
         outcome.warnings += [f"{name}: {loss}" for loss in losses]
         return data
 
-    makers: dict[str, Callable[[], bytes]] = {
-        **{SUFFIXES[format]: partial(score_as, format) for format in wishes.formats if joined.score.parts},
-        ".report.json": lambda: json_report(joined).encode(),
-        ".report.html": lambda: html_report(name, joined, readings).encode(),
-    }
+    makers: dict[str, Callable[[], bytes]] = {}
+    if share != "reports" and joined.score.parts:
+        makers |= {SUFFIXES[format]: partial(score_as, format) for format in wishes.formats}
+    if share != "scores":
+        makers[".report.json"] = lambda: json_report(joined).encode()
+        makers[".report.html"] = lambda: html_report(name, joined, readings).encode()
     files = {}
     for suffix, make in makers.items():
         try:

@@ -80,6 +80,17 @@ def _unpack_shared(pickled: bytes) -> Any:
     return _shared[pickled]
 
 
+class _Pieces(list[bytes]):
+    """A pickle that holds no copy of the files in it."""
+
+    write = list.append
+
+    @classmethod
+    def of(cls, answer: object) -> _Pieces:
+        pickle.dump(answer, pieces := cls())
+        return pieces
+
+
 def _get_ready(grammar: str) -> None:
     """Load what reading a page needs, while the parent still checks its options."""
     from rastrum_primitives.compiled import start_without_blas
@@ -116,11 +127,13 @@ def serve(grammar: str | None = None) -> None:
         faulthandler.dump_traceback_later(limit, exit=True)
         try:
             function, arguments = pickle.loads(job)
-            answer = pickle.dumps(function(*arguments))
+            del job
+            answer = _Pieces.of(function(*arguments))
         except Exception as error:
-            answer = pickle.dumps(Failure.of(error))
+            answer = _Pieces.of(Failure.of(error))
         faulthandler.cancel_dump_traceback_later()
-        answers.write(answer)
+        answers.writelines(answer)
+        answer.clear()
         answers.flush()
 
 

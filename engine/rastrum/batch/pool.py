@@ -19,6 +19,8 @@ from typing import Any, Protocol
 
 from rastrum.batch.jobs import KEEP_MEMORY, ONE_THREAD, Failure
 
+_LARGE_JOB = 2**24  # bytes; such a job gets a new worker, which holds no network and nothing that pages have left
+
 
 class Pool(Protocol):
     shares_disk: bool
@@ -94,7 +96,7 @@ class Crew:
                 if self._dismissed:
                     return Failure("the run was stopped")
                 try:
-                    worker = self._idle.pop() if self._idle else _Worker(self._grammar)
+                    worker = self._worker_for(job)
                 except OSError as error:
                     return Failure(f"no worker process can be started ({error.strerror})")
                 self._busy.add(worker)
@@ -113,6 +115,13 @@ class Crew:
                     self._idle.append(worker)
                 return answer
         return Failure(f"its worker died twice ({ending})")
+
+    def _worker_for(self, job: bytes) -> _Worker:
+        if len(job) < _LARGE_JOB:
+            return self._idle.pop() if self._idle else _Worker(self._grammar)
+        if self._idle:
+            self._idle.pop().end()
+        return _Worker(None)
 
     def dismiss(self) -> None:
         with self._lock:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rastrum.batch import resume
 from rastrum.batch.dispatch import HARD_LIMIT, Dispatcher, Reader
-from rastrum.batch.finish import Wishes, finish
+from rastrum.batch.finish import Finished, Prepared, Share, Wishes, finish, prepare_page, together
 from rastrum.batch.index import write_index
 from rastrum.batch.inputs import Book
 from rastrum.batch.jobs import Failure
@@ -48,9 +48,11 @@ class Run:
                 outcomes[-1].findings = []  # a library's worth of them would fill the memory
 
         prefixes = movement_prefixes([book.name for book in books])
+        later = sum(len(book.pages) for book in books)
         for index, book in enumerate(books):
             if book.pages:
-                _Score(self, dispatcher, book, prefixes[index], partial(conclude, index)).start()
+                later -= len(book.pages)
+                _Score(self, dispatcher, book, prefixes[index], partial(conclude, index)).start(later)
             else:
                 conclude(index, Outcome(book.name, book.source, errors=book.faults))
         dispatcher.drain()
@@ -70,20 +72,31 @@ class _Score:
         self.run, self.dispatcher, self.book, self.conclude = run, dispatcher, book, conclude
         self.prefix, self.wishes = prefix, replace(run.wishes, hints=run.hints.get(book.name, run.wishes.hints))
         self.store = resume.Store(run.out, book.name)
-        self.readings: dict[int, bytes] = {}
+        self.pages: dict[int, bytes | Prepared] = {}
+        self.helped = False  # the join is spread over the workers
+        self.held: list[tuple[int, bytes]] | None = []  # to be prepared once every page is under way
+        self.shares: dict[Share, Finished | Failure] = {}
         self.keys = run.reader.keys(book)
         self.key = resume.key_of(self.keys, book.source, prefix, astuple(self.wishes))
 
-    def start(self) -> None:
+    def start(self, later: int) -> None:
+        """`later` counts the pages of the books after it."""
         if outcome := self.store.outcome(self.key):
             self.run.on_pages(len(self.book.pages))
             return self.conclude(outcome)
         self.store.forget_outcome()
+        # Spreading a join costs some time, which is lost while later pages would keep the other workers busy.
+        count, width = len(self.keys), self.run.pool.width()
+        self.helped = min(count, width) > 1 and count * (width - 1) > later
         for index, page in enumerate(self.book.pages):
             if packed := self.store.page(self.keys[index]):
                 self._add(index, packed)
             else:
                 self.dispatcher.read(page, partial(self._keep, index))
+        while self.held:
+            self.dispatcher.make_room()
+            self._prepare(*self.held.pop(0))
+        self.held = None
 
     def _keep(self, index: int, packed: bytes, failed: bool) -> None:
         if not failed:  # a failed page gets another chance in the next run
@@ -91,15 +104,43 @@ class _Score:
         self._add(index, packed)
 
     def _add(self, index: int, packed: bytes) -> None:
-        self.readings[index] = packed
         self.run.on_pages(1)
-        if len(self.readings) == len(self.keys):
-            readings = [self.readings.pop(index) for index in range(len(self.keys))]
-            limit = FINISH_SECONDS + len(readings) * self.run.reader.time_limit * HARD_LIMIT
-            grammar = self.run.reader.grammar
-            self.dispatcher.submit(self._write, limit, finish, self.book, readings, grammar, self.wishes, self.prefix)
+        if not self.helped:
+            self._gather(index, packed)
+        elif self.held is None:
+            self._prepare(index, packed)
+        else:
+            self.held.append((index, packed))
 
-    def _write(self, answer: tuple[Outcome, dict[str, bytes]] | Failure) -> None:
+    def _prepare(self, index: int, packed: bytes) -> None:
+        def deliver(answer: Prepared | Failure) -> None:
+            self._gather(index, packed if isinstance(answer, Failure) else answer)  # the join meets the fault itself
+
+        reader = self.run.reader
+        self.dispatcher.submit(
+            deliver, HARD_LIMIT * reader.time_limit, prepare_page, packed, reader.grammar, len(self.keys)
+        )
+
+    def _gather(self, index: int, page: bytes | Prepared) -> None:
+        self.pages[index] = page
+        if len(self.pages) == len(self.keys):
+            pages = [self.pages.pop(index) for index in range(len(self.keys))]
+            limit = FINISH_SECONDS + len(pages) * self.run.reader.time_limit * HARD_LIMIT
+            given = self.book, pages, self.run.reader.grammar, self.wishes, self.prefix
+            for share in self.wishes.shares if self.helped else ("all",):
+                self.dispatcher.submit(partial(self._collect, share), limit, finish, *given, share)
+
+    def _collect(self, share: Share, answer: Finished | Failure) -> None:
+        self.shares[share] = answer
+        if share == "all":
+            self._write(answer)
+        elif len(self.shares) == len(self.wishes.shares):
+            scores, reports = self.shares["scores"], self.shares["reports"]
+            if isinstance(scores, Failure) or isinstance(reports, Failure):
+                return self._write(reports if isinstance(reports, Failure) else scores)
+            self._write(together(scores, reports))
+
+    def _write(self, answer: Finished | Failure) -> None:
         if isinstance(answer, Failure):
             error = f"{self.book.source}: its pages cannot be joined: {answer.cause}"
             return self.conclude(Outcome(self.book.name, self.book.source, len(self.keys), errors=[error]))

@@ -33,6 +33,7 @@ _DOCTYPE = (
     '<!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" '
     '"http://www.musicxml.org/dtds/partwise.dtd">'
 )
+_END = b"</score-partwise>\n"
 _CONTAINER = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<container><rootfiles><rootfile full-path="score.musicxml" '
     'media-type="application/vnd.recordare.musicxml+xml"/></rootfiles></container>\n'
@@ -55,11 +56,18 @@ def write_musicxml(score: Score, losses: Counter[str], marked: Sequence[Finding]
     lengths = bar_lengths(score)
     divisions = _divisions(score)
     bars = _close_brackets(score)
+    # Part by part, as a tree takes eight times the room of its text.
+    file = io.BytesIO()
+    text = etree.tostring(root, encoding="UTF-8", xml_declaration=True, doctype=_DOCTYPE, pretty_print=True)
+    file.write(text.removesuffix(_END))
     for number, part in enumerate(score.parts):
         doubts = {(f.measure, f.staff) for f in marked if f.status == "open" and f.part == part.id}
+        root.clear()
         _PartWriter(part, number, sounds[part.id], pages, divisions, doubts, losses).write(root, bars, lengths)
-    data: bytes = etree.tostring(root, encoding="UTF-8", xml_declaration=True, doctype=_DOCTYPE, pretty_print=True)
-    return data
+        text = etree.tostring(root, encoding="UTF-8", pretty_print=True)
+        file.write(memoryview(text)[text.index(b"\n") + 1 : -len(_END)])
+    file.write(_END)
+    return file.getvalue()
 
 
 def compress(musicxml: bytes) -> bytes:

@@ -10,7 +10,7 @@ STEPS = "CDEFGAB"
 SHARP_ORDER = "FCGDAEB"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Pitch:
     step: str
     octave: int
@@ -88,7 +88,7 @@ class Time:
         return f"{self.numerator}/{self.beat_type}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Mark:
     """A MusicXML element, named by its path below <notations> or <direction-type>, or from its home.
 
@@ -104,7 +104,7 @@ class Mark:
     children: tuple[Mark, ...] = ()  # their paths start below this element
 
 
-@dataclass
+@dataclass(slots=True)
 class Lyric:
     text: str
     verse: int = 1
@@ -112,7 +112,7 @@ class Lyric:
     extended: bool = False  # a line draws it out
 
 
-@dataclass
+@dataclass(slots=True)
 class Note:
     pitch: Pitch
     staff: int = 1  # within the part; it differs from the event's where a chord crosses staves
@@ -125,7 +125,7 @@ class Note:
     drum: tuple[str, int] | None = None  # what an unpitched note strikes in a kit: its name, and General MIDI's key
 
 
-@dataclass
+@dataclass(slots=True)
 class Event:
     """A note, a chord or, with no notes, a rest."""
 
@@ -148,7 +148,7 @@ class Event:
     lyrics: list[Lyric] = field(default_factory=list)
 
 
-@dataclass
+@dataclass(slots=True)
 class Direction:
     mark: Mark
     onset: Fraction = Fraction(0)
@@ -173,7 +173,7 @@ class InstrumentChange:
     drum: int | None = None
 
 
-@dataclass
+@dataclass(slots=True)
 class Measure:
     """One part's share of a bar. A staff with no events rests."""
 

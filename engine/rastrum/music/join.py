@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
 
 from rastrum.grammar import Grammar
 from rastrum.language.contract import EXPRESSION_ERRORS
@@ -16,27 +17,52 @@ from rastrum.model.score import Score
 from rastrum.music.assembly import build_score
 from rastrum.music.checks.hearing import Hearing
 from rastrum.music.checks.verdicts import page_findings
+from rastrum.music.compaction import compact
 from rastrum.music.corrections.amending import amended, mend_ties
 from rastrum.music.corrections.places import Places
-from rastrum.music.draft import Draft, Memory
+from rastrum.music.draft import Draft, draft_ahead
 from rastrum.music.headings.modes import add_modes
 from rastrum.music.hinting import unfit_parts
 from rastrum.music.layout import add_layout, add_stanzas, add_zones
 from rastrum.music.marks.placing import add_endings, add_titles
+from rastrum.music.memory import Memory
 from rastrum.music.parts.changes import add_changes
 from rastrum.music.parts.unisons import add_unisons
 from rastrum.music.rules import Rules
-from rastrum.music.systems import Cell, System
+from rastrum.music.systems import Cell, System, typed_page
 from rastrum.parser.search import explain
 from rastrum.support.collector import without_collecting
 from rastrum.support.errors import GrammarError
+
+_rules = lru_cache(maxsize=2)(Rules)
 
 
 def join(
     readings: Sequence[PageReading], grammar: Grammar, hints: Hints | None = None, doubt: float | None = None
 ) -> Joined:
     """`doubt` is that from which a bar is reported; without it, the grammar says."""
-    return Joiner(readings, grammar).join(hints or Hints(), doubt)
+    return Joiner(readings, grammar, Memory(lasting=False)).join(hints or Hints(), doubt)
+
+
+def prepare(reading: PageReading, rules: Rules, *, ahead: bool, long: bool) -> Memory:
+    """Put the typed parse in the place of the plain one, so that no score is held in both forms.
+
+    `ahead` also does what can be done with no other page. A page of a `long` score is made to take less room.
+    """
+    memory = Memory()
+    with _as_grammar_errors(), without_collecting():
+        if reading.tree:
+            reading.tree = memory.pages[reading.page] = typed_page(reading, rules)
+            if long:
+                compact(reading.tree)
+            if ahead:
+                draft_ahead(reading, rules, memory)
+    return memory
+
+
+def rules_of(grammar: Grammar) -> Rules:
+    with _as_grammar_errors():
+        return _rules(grammar)
 
 
 class Joiner:
@@ -45,36 +71,39 @@ class Joiner:
     draft: Draft
     hearing: Hearing
 
-    def __init__(self, readings: Sequence[PageReading], grammar: Grammar) -> None:
-        self.readings, self._memory = readings, Memory()
+    def __init__(self, readings: Sequence[PageReading], grammar: Grammar, memory: Memory | None = None) -> None:
+        """With a memory that is not `lasting`, it joins only once."""
+        self.readings, self.rules, self._memory = readings, rules_of(grammar), memory or Memory()
         self.hints: Hints | None = None  # of the last join
         self._cause: Hints | None = None
-        with _as_grammar_errors():
-            self.rules = Rules(grammar)
 
-    def join(self, hints: Hints, doubt: float | None = None, with_choices: bool = True) -> Joined:
+    def join(self, hints: Hints, doubt: float | None = None, with_choices: bool = True, checked: bool = True) -> Joined:
+        """Unless `checked`, the findings on its bars are left out."""
         with _as_grammar_errors(), without_collecting():
             self.hints = None
             cause = replace(hints, corrections=tuple(own for own in hints.corrections if not own.is_of_one_bar))
             if cause != self._cause:
                 self._cause = None
                 self.draft = Draft(self.readings, self.rules, cause, self._memory)
-                self.hearing, self._cause = Hearing(self.draft, getattr(self, "hearing", None)), cause
-            joined, self.hints = self._joined(hints, doubt, with_choices), hints
+                self.hearing, self._cause = (
+                    Hearing(self.draft, getattr(self, "hearing", None), self._memory.lasting),
+                    cause,
+                )
+            joined, self.hints = self._joined(hints, doubt, with_choices, checked), hints
             return joined
 
     def choices(self, cell: Cell) -> list[Choice]:
         with _as_grammar_errors():
             return self.hearing.choices(cell)
 
-    def _joined(self, hints: Hints, doubt: float | None, with_choices: bool) -> Joined:
+    def _joined(self, hints: Hints, doubt: float | None, with_choices: bool, checked: bool) -> Joined:
         readings, systems = self.readings, self.draft.systems
         lost = [*self.draft.places.lost.values(), *self._amend(hints)]
         findings, pages = page_findings(readings, systems) + lost, _summaries(readings, systems)
         if not systems:
             return Joined(Score(), findings, pages)
         score = self._score()
-        own, unreported = self.hearing.findings(score, doubt, with_choices)
+        own, unreported = self.hearing.findings(score, doubt, with_choices) if checked else ([], {})
         return Joined(score, findings + unfit_parts(systems, hints) + own, pages, unreported)
 
     def _amend(self, hints: Hints) -> list[Finding]:

@@ -29,7 +29,7 @@ class Option(NamedTuple):
         return (2 * self.value - (self.value >> self.dots)) * self.scale // (2 if self.manner == "tremolo" else 1)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Item:
     """A chord or a rest."""
 
@@ -49,7 +49,7 @@ class Placement(NamedTuple):
     ratio: Ratio | None = None
 
 
-@dataclass
+@dataclass(eq=False, slots=True)
 class Solution:
     cost: float = 0.0
     placements: list[Placement] = field(default_factory=list)

@@ -23,7 +23,7 @@ Home = tuple[int, int]  # a part's index, and one of its staves from 1
 _MARGIN = 1.5  # staff spaces that a finding's box shows around its staff
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Written:
     """A note as it went into the score."""
 
@@ -53,7 +53,7 @@ class Rival:
     points: float = 0.0  # after the vote, from those of the winner
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Cell:
     column: Column = field(repr=False)
     staff: int  # within the system, from 0
@@ -154,14 +154,18 @@ class System:
         return [column.cells[staff] for column in self.columns]
 
 
+def typed_page(reading: PageReading, rules: Rules) -> nodes.Page:
+    try:
+        return typed(from_data(reading.tree, rules.signs), nodes.Page)
+    except MisfitError as error:
+        raise GrammarError(f"{rules.grammar.root.name}: in the parse of page {reading.page}, {error}") from error
+
+
 def read_systems(readings: Sequence[PageReading], rules: Rules, pages: dict[int, nodes.Page]) -> list[System]:
     """`pages` keeps the typed parses, so that their nodes stay the same from one draft to the next."""
     systems = []
     for reading in (reading for reading in readings if reading.tree):
-        try:
-            page = pages.get(reading.page) or typed(from_data(reading.tree, rules.signs), nodes.Page)
-        except MisfitError as error:
-            raise GrammarError(f"{rules.grammar.root.name}: in the parse of page {reading.page}, {error}") from error
+        page = pages.get(reading.page) or typed_page(reading, rules)
         pages[reading.page], looks = page, defaultdict(list)
         for look in page.looks:
             looks[page.systems[look.system].bars[look.bar], look.staff].append(look)

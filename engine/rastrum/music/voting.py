@@ -32,6 +32,13 @@ def vote(column: Column, rules: Rules, trials: Trials) -> None:
             _vote_on(cell, rules, trials)
 
 
+def try_looks(column: Column, rules: Rules, trials: Trials) -> None:
+    """The costly part of the vote, which needs no pitches."""
+    for cell in column.cells:
+        for look in (look for look in cell.looks if not look.agrees):
+            _as_seen_by(look, cell, rules, trials)
+
+
 def _vote_on(cell: Cell, rules: Rules, trials: Trials) -> None:
     first = Rival(replace(cell), cell.votes, first=True)
     rivals = {_sound(cell, rules): first}
@@ -68,11 +75,12 @@ def _sound(cell: Cell, rules: Rules) -> _Sound:
 
 def _as_seen_by(look: nodes.Look, cell: Cell, rules: Rules, trials: Trials) -> Cell:
     """The cell with the look's chords and rests, settled in a copy of its column."""
-    key = look, *(id(own.solution) for own in cell.column.cells)  # the memory keeps each of these alive
+    key = look, *(own.solution for own in cell.column.cells)
     if key in trials:
         bar, settled = trials[key]
         trial = _copied(cell, bar)
-        vars(trial).update(settled)
+        for name, value in settled.items():
+            setattr(trial, name, value)
         return trial
     trial = _copied(cell, _bar_of(look, cell))
     cells = trial.column.cells

@@ -93,7 +93,8 @@ class Editor:
         self._voice, self._index, self._head = self._voice + voices, self._index + events, self._head + heads
 
     def _set(self, **fields: object) -> None:
-        vars(self._event).update(fields, whole_bar=False)
+        for name, value in (fields | {"whole_bar": False}).items():
+            setattr(self._event, name, value)
 
     def _at(self, height: int) -> Pitch:
         """The note of the key, or as it was last altered in this bar."""

@@ -38,8 +38,9 @@ class _Heard:
 
 
 class Hearing:
-    def __init__(self, draft: Draft, earlier: Hearing | None = None) -> None:
-        self._draft, self._rules = draft, draft.rules
+    def __init__(self, draft: Draft, earlier: Hearing | None = None, lasting: bool = True) -> None:
+        """Unless `lasting`, it gives its findings once, and keeps nothing of a column that it has heard."""
+        self._draft, self._rules, self._lasting = draft, draft.rules, lasting
         self._earlier = {column.node: heard for column, heard in earlier._columns.items()} if earlier else {}
         self._columns: dict[Column, _Heard] = {}
         self._halves: dict[int, list[Column]] = defaultdict(list)  # of each measure
@@ -60,6 +61,8 @@ class Hearing:
                     choices = tuple(self.choices(cell))
                     own = [replace(one, choices=choices) if one.status == "open" else one for one in own]
                 findings += own
+            if not self._lasting:
+                del self._columns[column]
         findings.sort(key=lambda f: (f.measure or 0, f.part or "", f.staff or 0, f.check))
         return findings, dict(unreported)
 
@@ -86,7 +89,8 @@ class Hearing:
         return known[cell.staff]
 
     def _heard(self, column: Column, parts: object, threshold: float | None) -> _Heard:
-        score, rules, causes = self._score, self._rules, (parts, *map(_causes, self._halves[column.position]))
+        score, rules = self._score, self._rules
+        causes = (parts, *map(_causes, self._halves[column.position])) if self._lasting else None
         known = self._columns.get(column) or self._earlier.pop(column.node, None)
         if not known or known.causes != causes:
             subjects = [*bar_subjects(column, score, rules), *note_subjects(column, score, rules)]

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from functools import lru_cache
 
 from rastrum.language.alternatives import best
-from rastrum.model.score import Note
+from rastrum.model.score import Note, Pitch
 from rastrum.music import nodes, records
 from rastrum.music.headings.clefs import pitch_at
 from rastrum.music.rules import Rules
 from rastrum.music.solutions import Item, Placement
 from rastrum.music.systems import Cell, Column, Home, Written
+
+_pitch = lru_cache(maxsize=4096, typed=True)(Pitch)  # a long score holds each only once
 
 
 class Speller:
@@ -67,7 +69,7 @@ def _written(
     in_key = next((sign.alter for sign in cell.key.signs if sign.step == natural.step), 0)
     unpitched = clef.sign == "percussion" or cell.column.system.node.staves[cell.staff].lines == 1
     head = rules.signs[node.name].get("musicxml")
-    note = Note(replace(natural, alter=in_key), cell.homes[0][1], None, head, unpitched)
+    note = Note(_pitch(natural.step, natural.octave, in_key), cell.homes[0][1], None, head, unpitched)
     written = Written(node, item, note, cell, note.pitch)
     plain = written.record if marked else None
     alter = next((own.alter for own in marked if plain and rules.accidental_holds(own, plain)), in_key)
@@ -78,5 +80,5 @@ def _written(
         written.sign = rules.accidental_of(node.accidental, alter, in_key)
     if written.sign:
         alter, note.accidental = rules.signs[written.sign]["alter"], rules.signs[written.sign].get("musicxml")
-    note.pitch = written.spelt = natural if unpitched else replace(natural, alter=alter)
+    note.pitch = written.spelt = natural if unpitched else _pitch(natural.step, natural.octave, alter)
     return written

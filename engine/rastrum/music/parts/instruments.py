@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import lru_cache
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -95,7 +95,7 @@ class Instruments:
         self._numbers = {plain(word): number for number, words in table.numbers.items() for word in words}
         self._words = {kind: {plain(word) for word in words} for kind, words in table.words.items()}
         self._labels: dict[tuple[str, bool], Label] = {}
-        self._distances = cache(lambda pieces: list(self._lexicon.distances(pieces)))
+        self._distances = lru_cache(256)(lambda pieces: list(self._lexicon.distances(pieces)))
         self.nothing = Label(np.zeros(len(self.all)))
 
     def __getitem__(self, key: str) -> Instrument:

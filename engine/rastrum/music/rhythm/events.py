@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from fractions import Fraction
+from functools import lru_cache
 
 from rastrum.language.values import DIRECTIONS
 from rastrum.model.score import Event, Mark, Note
@@ -16,6 +17,11 @@ from rastrum.music.systems import Cell, Column, Written
 
 _STEMS = {way: name for name, way in DIRECTIONS.items()}
 _ALTERNATING = (2, 1)  # the ratio of each note of a tremolo between two
+
+
+@lru_cache(maxsize=4096)
+def _quarters(ticks: int) -> Fraction:
+    return Fraction(ticks, QUARTER)
 
 
 def write_events(column: Column, rules: Rules) -> None:
@@ -34,9 +40,9 @@ def events_of(cell: Cell, placements: list[Placement], written: list[Written], r
     for p in placements:
         whole_bar, grace = p.option.manner == "whole_bar", p.option.manner == "grace"
         events[p.item] = Event(
-            onset=Fraction(0 if whole_bar else p.onset, QUARTER),
-            duration=cell.column.length if whole_bar else Fraction(p.duration, QUARTER),
-            value=Fraction(p.option.value, QUARTER),
+            onset=_quarters(0 if whole_bar else p.onset),
+            duration=cell.column.length if whole_bar else _quarters(p.duration),
+            value=_quarters(p.option.value),
             notes=sorted(notes[p.item].values(), key=lambda note: note.pitch.midi),
             dots=p.option.dots,
             voice=numbers[p.voice],

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from fractions import Fraction
+from functools import lru_cache
 
 from rastrum.language.alternatives import best
 from rastrum.music import nodes
@@ -12,6 +13,8 @@ from rastrum.music.records import Reading
 from rastrum.music.rules import Rules
 from rastrum.music.solutions import QUARTER, Item, Option
 from rastrum.music.systems import Column
+
+_option = lru_cache(maxsize=4096)(Option)  # most chords are sure, and have the same ones
 
 
 def gather_items(column: Column, rules: Rules) -> None:
@@ -65,7 +68,7 @@ def _options(readings: nodes.Alternatives[Reading], rules: Rules) -> list[Option
     for reading, weight in readings:
         weights[reading.manner, max(round(reading.value * 32), 1) * (QUARTER // 32), reading.dots] += weight
     most, limits = max(weights.values(), default=0), rules.search_limits
-    options = [Option(-math.log(w / most), *key) for key, w in weights.items() if w > most * limits.faintest_reading]
+    options = [_option(-math.log(w / most), *key) for key, w in weights.items() if w > most * limits.faintest_reading]
     return sorted(options)[: limits.readings] or [Option(0, "absent", QUARTER)]
 
 
