@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import pickle
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -54,7 +55,7 @@ def prepare_page(packed: bytes, grammar: Grammar, pages: int) -> Prepared:
 
     reading = unpack_reading(packed)
     memory = prepare(reading, rules_of(grammar), ahead=True, long=pages >= _LONG)
-    return Prepared(pickle.dumps((reading, memory)))
+    return Prepared(zlib.compress(pickle.dumps((reading, memory)), level=int(pages >= _LONG)))
 
 
 def finish(
@@ -77,7 +78,7 @@ def _joined(
     with without_collecting():
         while pages:
             if isinstance(page := pages.pop(0), Prepared):
-                reading, own = pickle.loads(page.data)
+                reading, own = pickle.loads(zlib.decompress(page.data))
             else:
                 own = prepare(reading := unpack_reading(page), rules_of(grammar), ahead=False, long=long)
             reading.picture = b"" if share == "scores" else reading.picture

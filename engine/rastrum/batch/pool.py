@@ -19,7 +19,7 @@ from typing import Any, Protocol
 
 from rastrum.batch.jobs import KEEP_MEMORY, ONE_THREAD, Failure
 
-_LARGE_JOB = 2**24  # bytes; such a job gets a new worker, which holds no network and nothing that pages have left
+_LARGE_JOB = 2**23  # bytes; such a job gets a new worker, which holds no network and nothing that pages have left
 
 
 class Pool(Protocol):
