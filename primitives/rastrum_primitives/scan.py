@@ -23,6 +23,7 @@ COARSE = 10  # pixels a unit, for the network and the segment detector
 FINE = 20  # pixels a unit, for components and shapes
 MARGIN = 3  # units of paper left around the ink
 MAX_AREA = 250_000  # square units; a page of forty staves has about 120,000
+_SURELY_LEVEL = 3000  # points on ruled lines: those of three full staves, which stems and hatching do not make
 
 
 @dataclass
@@ -112,7 +113,8 @@ def _measure(ink: NDArray[np.uint8], unit: str | float) -> tuple[Ruling | None, 
         runs = probe_runs(ink)
         line = float(np.median(runs[:, 2])) if len(runs) else 1.0
         return Ruling(float(unit) * max(ink.shape), line, 255, runs[:, :2]), False
-    level, upright = find_ruling(ink), find_ruling(np.rot90(ink))
+    level = find_ruling(ink)
+    upright = None if level and len(level.points) > _SURELY_LEVEL else find_ruling(np.rot90(ink))
     on_side = upright is not None and (level is None or len(upright.points) > 2 * len(level.points))
     return (upright if on_side else level) or find_ruling(ink, DOTTED) or find_lone_line(ink), on_side
 

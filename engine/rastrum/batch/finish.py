@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import importlib
 import pickle
 import zlib
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from rastrum.batch.resume import unpack_reading
 from rastrum.batch.splitting import split
 from rastrum.model.hints import Hints
 from rastrum.model.reading import Joined, PageReading
+from rastrum.model.score import Score
 from rastrum.support.collector import without_collecting
 
 if TYPE_CHECKING:
@@ -56,6 +58,16 @@ def prepare_page(packed: bytes, grammar: Grammar, pages: int) -> Prepared:
     reading = unpack_reading(packed)
     memory = prepare(reading, rules_of(grammar), ahead=True, long=pages >= _LONG)
     return Prepared(zlib.compress(pickle.dumps((reading, memory)), level=int(pages >= _LONG)))
+
+
+def warm_up(grammar: Grammar) -> None:
+    """Load what `finish` needs, in a worker that has no page to read."""
+    from rastrum.music.join import rules_of
+    from rastrum.report import html_report
+
+    rules_of(grammar)
+    html_report("", Joined(Score(), [], []), [])
+    importlib.import_module("verovio")
 
 
 def finish(

@@ -75,6 +75,15 @@ class _Worker:
         return ": ".join([f"signal {-status}" if status < 0 else f"status {status}", *words])[:300]
 
 
+_spares: list[_Worker] = []
+
+
+def start_spare(grammar: str) -> None:
+    """A worker for the first crew that hires one. If none does, it ends with this process."""
+    with suppress(OSError):  # the first job tries again, and tells the cause
+        _spares.append(_Worker(grammar))
+
+
 class Crew:
     """Runs each caller's job on an idle worker, or on a new one."""
 
@@ -87,7 +96,7 @@ class Crew:
     def hire(self) -> None:
         """A worker that gets ready while it waits."""
         with self._lock, suppress(OSError):  # the first job tries again, and tells the cause
-            self._idle.append(_Worker(self._grammar))
+            self._idle.append(_spares.pop() if _spares else _Worker(self._grammar))
 
     def run(self, job: bytes, limit: float) -> Any:
         """A job whose worker dies is tried once more, because the cause may have been another job's memory."""
@@ -118,7 +127,7 @@ class Crew:
 
     def _worker_for(self, job: bytes) -> _Worker:
         if len(job) < _LARGE_JOB:
-            return self._idle.pop() if self._idle else _Worker(self._grammar)
+            return self._idle.pop(0) if self._idle else _Worker(self._grammar)
         if self._idle:
             self._idle.pop().end()
         return _Worker(None)

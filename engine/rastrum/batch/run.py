@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rastrum.batch import resume
 from rastrum.batch.dispatch import HARD_LIMIT, Dispatcher, Reader
-from rastrum.batch.finish import Finished, Prepared, Share, Wishes, finish, prepare_page, together
+from rastrum.batch.finish import Finished, Prepared, Share, Wishes, finish, prepare_page, together, warm_up
 from rastrum.batch.index import write_index
 from rastrum.batch.inputs import Book
 from rastrum.batch.jobs import Failure
@@ -93,6 +93,8 @@ class _Score:
                 self._add(index, packed)
             else:
                 self.dispatcher.read(page, partial(self._keep, index))
+        if count < width and not later and not self.pages:  # if this fails, so does the join, which tells the cause
+            self.dispatcher.submit(lambda _: None, FINISH_SECONDS, warm_up, self.run.reader.grammar)
         while self.held:
             self.dispatcher.make_room()
             self._prepare(*self.held.pop(0))

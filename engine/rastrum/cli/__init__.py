@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+import sys
+from typing import Annotated, Any
 
 import typer
 
@@ -12,7 +13,23 @@ from rastrum.cli.read import read
 from rastrum.cli.review import review
 from rastrum.support.version import __version__
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+class _Command(typer.Typer):
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        """Typer takes a fifth of a second over the options, in which a worker can be getting ready."""
+        words = [word.partition("=")[0] for word in sys.argv[1:]]
+        if (
+            not arguments
+            and words[:1] == ["read"]
+            and not {"--help", "--scheduler", "--grammar", "--without"} & {*words}
+        ):
+            from rastrum.batch.pool import start_spare
+
+            start_spare("music")
+        return super().__call__(*arguments, **options)
+
+
+app = _Command(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(read)
 app.command()(review)
 app.command()(parse)

@@ -131,6 +131,8 @@ def _fingerprint(grey: NDArray[np.uint8]) -> str:
 
 def _picture(grey: NDArray[np.uint8], scale: float) -> bytes:
     """Evenly lit and in four greys, a page takes a fifth of the room of a JPEG that is as legible."""
+    from PIL import WebPImagePlugin  # noqa: F401 (or Pillow would load every plugin to find this one)
+
     from rastrum_primitives.grids import shrunk
     from rastrum_primitives.ink import flatten
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,7 @@ def measure_ink(lines: Iterable[Segment], strokes: Mapping[str, Limits], scan: S
         line.inked, line.breaks = ink_along(scan.fine, scan.threshold, *pixels_of(line), line.vertical, _ASIDE)
 
 
+@lru_cache(maxsize=8192)  # a line is covered several times
 def pixels_of(line: Segment) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     both = np.array((line.along, line.across)) * FINE
     return both[0], both[1]
