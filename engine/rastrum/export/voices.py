@@ -42,7 +42,9 @@ def bar_lengths(score: Score) -> list[Fraction]:
     """How long each bar is written. An overfull voice stretches the bar in all parts, which keeps them together."""
     lengths = []
     for index, bar in enumerate(score.bars):
-        events = (event for part in score.parts for measure in part.measures[index:][:1] for event in measure.events)
+        events = (
+            event for part in score.parts for measure in part.measures[index : index + 1] for event in measure.events
+        )
         length = bar.length or bar.time.length
         end = max([length, *(event.onset + event.duration for event in events if not event.whole_bar)])
         grid = 16 if end == length else 4  # MuseScore's bars are a whole number of 64ths
@@ -77,7 +79,7 @@ def _lines(events: list[Event]) -> dict[int, list[Event]]:
     ends: dict[int, Fraction] = {}
     for event in sorted(events, key=lambda event: (event.onset, not event.grace)):
         number = numbers[event.voice]
-        while not event.grace and ends.get(number, ZERO) > max(event.onset, ZERO):
+        while not event.grace and number in ends and (end := ends[number]) > event.onset and end > 0:
             number = max(number, len(numbers)) + 1
         lines[number].append(event)
         if not event.grace:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -37,6 +38,11 @@ _GATHERED = "items", "first_reading", "solution"
 _SETTLED = "solution", "misalignment", "tuplets_about", "tuplets_after"
 
 
+@lru_cache(maxsize=2)  # it knows the labels that it has read
+def _instruments(rules: Rules) -> Instruments:
+    return Instruments(rules.grammar.instrument_tables, rules.label_prices)
+
+
 class _Groundwork:
     """The parts, the times and the rhythm of each bar. That is most of the work, and needs no clef or key."""
 
@@ -46,7 +52,8 @@ class _Groundwork:
         self.systems = read_systems(readings, rules, memory.pages)
         correct_structure(self.systems, hints.corrections, self.places, rules)
         if self.systems:
-            self.instruments = Instruments(rules.grammar.instrument_tables, rules.label_prices)
+            self.instruments = _instruments(rules)
+            self.instruments.tidy()
             self.seats = self._seat()
             self._sharing = {system: sharing(system) for system in self.systems}
             self._read_bars()

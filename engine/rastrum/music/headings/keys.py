@@ -51,9 +51,9 @@ class Signature:
         return beliefs
 
     def misfit(self, key: Key) -> float:
-        if key not in self._misfits:
-            self._misfits[key] = self._misfit(key)
-        return self._misfits[key]
+        if (cost := self._misfits.get(key)) is None:
+            cost = self._misfits[key] = self._misfit(key)
+        return cost
 
     def _misfit(self, key: Key) -> float:
         price, limits = self.rules.key_prices, self.rules.key_signs
@@ -79,9 +79,9 @@ class Signature:
 
 def signature_of(cell: Cell, clef: Clef, rules: Rules) -> Signature:
     bar = cell.column.node
-    own = [c.x for c in bar.chords if c.notes[0].homes[0].staff == cell.staff and rules.ends_key(c)]
-    first = min(own, default=math.inf)
-    found = [node for signs in cell.signs for node in signs.key if node.x < first]
+    if found := [node for signs in cell.signs for node in signs.key]:
+        own = [c.x for c in bar.chords if c.notes[0].homes[0].staff == cell.staff and rules.ends_key(c)]
+        found = [node for node in found if node.x < min(own, default=math.inf)]
     return Signature(sorted(found, key=lambda node: node.x), clef, rules)
 
 

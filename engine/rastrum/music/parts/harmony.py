@@ -38,12 +38,12 @@ class Melody:
 def melodies(system: System, clefs: Sequence[Clef | None], keys: Sequence[Key | None], rules: Rules) -> list[Melody]:
     found = []
     for staff, (clef, key) in enumerate(zip(clefs, keys, strict=True)):
-        bars = []
-        for cell in system.row(staff) if clef and key and clef.sign != "percussion" else ():
+        bars, notes = [], {cell: _notes(cell, rules) for cell in system.row(staff)}
+        for cell in notes if clef and key and clef.sign != "percussion" else ():
             assert clef and key
-            pitches, clef = _pitches(cell, clef, key, rules)
+            pitches, clef = _pitches(cell, notes[cell], clef, key, rules)
             bars.append(pitches)
-        xs = sorted(note.x for cell in system.row(staff) for note in _notes(cell, rules))
+        xs = sorted(note.x for own in notes.values() for note in own)
         found.append(Melody(bars, sum(b - a < 1 for a, b in pairwise(xs))))
     return found
 
@@ -53,13 +53,13 @@ def _notes(cell: Cell, rules: Rules) -> list[nodes.Note]:
     return [note for chord in chords if rules.ends_key(chord) for note in chord.notes]
 
 
-def _pitches(cell: Cell, clef: Clef, key: Key, rules: Rules) -> tuple[list[int], Clef]:
+def _pitches(cell: Cell, notes: list[nodes.Note], clef: Clef, key: Key, rules: Rules) -> tuple[list[int], Clef]:
     """And the clef at the bar's end."""
     changes = [
         own for signs in cell.signs for own in signs.clefs if not own.opens and own.belief > rules.naming.sure_clef
     ]
     pitches, carried = [], dict[Pitch, float]()
-    signs: list[nodes.Note | nodes.Clef] = [*_notes(cell, rules), *changes]
+    signs: list[nodes.Note | nodes.Clef] = [*notes, *changes]
     for sign in sorted(signs, key=lambda sign: sign.x):
         if isinstance(sign, nodes.Clef):
             clef = clef_of(best(sign.options), sign, rules)

@@ -23,6 +23,7 @@ from rastrum.music.records import LabelPrices
 ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 LONGEST_LABEL = 24  # in words; more is prose
 LONGEST_NAME = 4
+_KEPT_LABELS = 1000
 
 _WORD = re.compile(r"[\w|!#♭♯]+\.?")
 _GLUED_NUMERAL = re.compile(r"(?<=[a-zß])(?=(?:[IV]+|[1-9]+)\b)|(?<=\b[2-9])(?=[A-Z][a-z])")
@@ -131,6 +132,11 @@ class Instruments:
         if (text, above) not in self._labels:
             self._labels[text, above] = self._read(" ".join(unicodedata.normalize("NFC", text).split()), above)
         return self._labels[text, above]
+
+    def tidy(self) -> None:
+        """Between scores only, because within one a label is told by its identity."""
+        if len(self._labels) > _KEPT_LABELS:
+            self._labels.clear()
 
     def read_change(self, text: str) -> Label | None:
         """What follows a word such as "muta", if that is an instrument or a key."""

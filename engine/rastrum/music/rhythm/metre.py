@@ -6,6 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise, takewhile
 from operator import itemgetter
 
@@ -78,6 +79,7 @@ class _Lengths:
         self, columns: Sequence[Column], printed: list[dict[Time, float]], hinted: Mapping[Column, Time], rules: Rules
     ) -> None:
         self.columns, self.printed, self.hinted, self.rules = columns, printed, hinted, rules
+        self._misfit = cache(rules.length_misfit)
         self.votes = [_lengths(column) for column in columns]
         self.in_force: list[Fraction | None] = []
         for times in printed:
@@ -95,9 +97,7 @@ class _Lengths:
         if column in self.hinted:
             return 0 if self.hinted[column].length == length else IMPOSSIBLE
         as_printed = length == self.in_force[index]
-        misfit = sum(
-            n * rules.length_misfit(read, length, column.may_be_short, as_printed) for read, n in votes.items()
-        )
+        misfit = sum(n * self._misfit(read, length, column.may_be_short, as_printed) for read, n in votes.items())
         support = sum(belief for time, belief in signs.items() if time.length == length)
         rare = 0 if index or support else rules.rarity(length)
         against = rules.metre_prices.against_print * (sum(signs.values()) - support)
