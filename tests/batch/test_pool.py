@@ -32,6 +32,12 @@ def test_a_worker_is_kept_has_one_thread_and_may_print(run):
     assert run(pack(os.getpid)) == worker != os.getpid()
 
 
+def test_a_large_job_gets_a_new_worker_in_place_of_the_old(run):
+    worker = run(pack(os.getpid))
+    assert run(pack(bytes, bytes(2**24))) == bytes(2**24)
+    assert run(pack(os.getpid)) != worker
+
+
 def test_the_shared_object_is_built_once_in_a_worker(run):
     shared = UserList(["a grammar"])
     packer = Packer(shared)
