@@ -69,7 +69,7 @@ class InlinePool:
     def width(self):
         return 1
 
-    def submit(self, job, limit):
+    def submit(self, job, limit, fresh):
         function, arguments = pickle.loads(job)
         future = Future()
         try:

@@ -22,7 +22,7 @@ pack = Packer(object()).pack
 @pytest.fixture
 def run():
     with closing(LocalPool(1)) as pool:
-        yield lambda job, limit=60: pool.result(pool.submit(job, limit))
+        yield lambda job, limit=60, fresh=False: pool.result(pool.submit(job, limit, fresh))
 
 
 def test_a_worker_is_kept_has_one_thread_and_may_print(run):
@@ -32,9 +32,9 @@ def test_a_worker_is_kept_has_one_thread_and_may_print(run):
     assert run(pack(os.getpid)) == worker != os.getpid()
 
 
-def test_a_large_job_gets_a_new_worker_in_place_of_the_old(run):
+def test_a_fresh_worker_takes_the_place_of_the_old_and_may_give_a_large_answer(run):
     worker = run(pack(os.getpid))
-    assert run(pack(bytes, bytes(2**24))) == bytes(2**24)
+    assert run(pack(bytes, 2**24), fresh=True) == bytes(2**24)
     assert run(pack(os.getpid)) != worker
 
 

@@ -24,11 +24,11 @@ class ClusterError(RastrumError):
     """The cluster cannot do the work."""
 
 
-def _run(version: str, job: bytes, limit: float) -> Any:
+def _run(version: str, job: bytes, limit: float, fresh: bool = False) -> Any:
     """Dask can neither stop a task nor outlive its crash, so each of its threads hands its jobs to a process."""
     if version != fingerprint():
         raise ClusterError(f"a worker has Rastrum {fingerprint()}, and this is {version}")
-    return _crew.run(job, limit)
+    return _crew.run(job, limit, fresh)
 
 
 class ClusterPool:
@@ -67,11 +67,11 @@ class ClusterPool:
             raise ClusterError(f"{self._address}: the cluster has had no worker for {PATIENCE} seconds")
         return max(min(self._threads, self._jobs or self._threads), 1)
 
-    def submit(self, job: bytes, limit: float) -> Future[Any]:
+    def submit(self, job: bytes, limit: float, fresh: bool = False) -> Future[Any]:
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")  # a page has to travel somehow
-                future: Future[Any] = self._executor.submit(_run, fingerprint(), job, limit)
+                future: Future[Any] = self._executor.submit(_run, fingerprint(), job, limit, fresh)
         except Exception as error:
             raise self._lost(error) from error
         return future

@@ -79,10 +79,15 @@ class Dispatcher:
         self.submit(deliver, HARD_LIMIT * task.time_limit, _read_packed, self._reader.read, task)
 
     def submit(
-        self, then: Callable[[Any], None], limit: float, function: Callable[..., object], *given: object
+        self,
+        then: Callable[[Any], None],
+        limit: float,
+        function: Callable[..., object],
+        *given: object,
+        fresh: bool = False,
     ) -> None:
         """`then` gets what the function returned, or a Failure."""
-        self._pending[self._pool.submit(self._packer.pack(function, *given), limit)] = then
+        self._pending[self._pool.submit(self._packer.pack(function, *given), limit, fresh)] = then
 
     def make_room(self) -> None:
         while len(self._pending) > self._pool.width():  # one job waits, so that a free worker is not kept idle

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 Share = Literal["all", "scores", "reports"]  # of the files
 Finished = tuple[Outcome, dict[str, bytes]]  # with the files by name
-_LONG = 16  # pages, from which room counts for more than time
+LONG = 16  # pages, from which room counts for more than time
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,10 @@ def prepare_page(packed: bytes, grammar: Grammar, pages: int) -> Prepared:
     # The process that only hands jobs out is spared such imports.
     from rastrum.music.join import prepare, rules_of
 
-    reading = unpack_reading(packed)
-    memory = prepare(reading, rules_of(grammar), ahead=True, long=pages >= _LONG)
-    return Prepared(zlib.compress(pickle.dumps((reading, memory)), level=int(pages >= _LONG)))
+    with without_collecting():
+        reading = unpack_reading(packed)
+        memory = prepare(reading, rules_of(grammar), ahead=True, long=pages >= LONG)
+        return Prepared(zlib.compress(pickle.dumps((reading, memory)), level=int(pages >= LONG)))
 
 
 def warm_up(grammar: Grammar) -> None:
@@ -74,10 +75,11 @@ def finish(
     book: Book, pages: list[bytes | Prepared], grammar: Grammar, wishes: Wishes, prefix: str, share: Share = "all"
 ) -> Finished:
     """The files of a movement are named by `prefix` and its number. `pages` is emptied, to make room."""
-    readings, joined = _joined(book, pages, grammar, wishes, share)
-    if len(readings) >= _LONG:
-        gc.collect()  # the draft has cycles
-    return finish_joined(book, readings, joined, wishes, prefix, share)
+    with without_collecting():
+        readings, joined = _joined(book, pages, grammar, wishes, share)
+        if len(readings) >= LONG:
+            gc.collect()  # the draft has cycles
+        return finish_joined(book, readings, joined, wishes, prefix, share)
 
 
 def _joined(
@@ -86,20 +88,17 @@ def _joined(
     from rastrum.music.join import Joiner, prepare, rules_of
     from rastrum.music.memory import Memory
 
-    readings, memory, long = [], Memory(lasting=False), len(pages) >= _LONG
-    with without_collecting():
-        while pages:
-            if isinstance(page := pages.pop(0), Prepared):
-                reading, own = pickle.loads(zlib.decompress(page.data))
-            else:
-                own = prepare(reading := unpack_reading(page), rules_of(grammar), ahead=False, long=long)
-            reading.picture = b"" if share == "scores" else reading.picture
-            readings.append(reading)
-            memory.add(own)
-        book.locate(readings)
-        joined = Joiner(readings, grammar, memory).join(
-            wishes.hints or Hints(), wishes.doubt, checked=share != "scores"
-        )
+    readings, memory, long = [], Memory(lasting=False), len(pages) >= LONG
+    while pages:
+        if isinstance(page := pages.pop(0), Prepared):
+            reading, own = pickle.loads(zlib.decompress(page.data))
+        else:
+            own = prepare(reading := unpack_reading(page), rules_of(grammar), ahead=False, long=long)
+        reading.picture = b"" if share == "scores" else reading.picture
+        readings.append(reading)
+        memory.add(own)
+    book.locate(readings)
+    joined = Joiner(readings, grammar, memory).join(wishes.hints or Hints(), wishes.doubt, checked=share != "scores")
     for reading in readings:
         reading.tree = None
     return readings, joined

@@ -19,8 +19,6 @@ from typing import Any, Protocol
 
 from rastrum.batch.jobs import KEEP_MEMORY, ONE_THREAD, Failure
 
-_LARGE_JOB = 2**23  # bytes; such a job gets a new worker, which holds no network and nothing that pages have left
-
 
 class Pool(Protocol):
     shares_disk: bool
@@ -28,8 +26,8 @@ class Pool(Protocol):
     def width(self) -> int:
         """How many jobs can run at once."""
 
-    def submit(self, job: bytes, limit: float) -> Future[Any]:
-        """Start a job that may take `limit` seconds."""
+    def submit(self, job: bytes, limit: float, fresh: bool = False) -> Future[Any]:
+        """Start a job that may take `limit` seconds. A `fresh` worker holds no network, and nothing of any page."""
 
     def result(self, future: Future[Any]) -> Any:
         """What a finished job returned, or a Failure."""
@@ -98,14 +96,14 @@ class Crew:
         with self._lock, suppress(OSError):  # the first job tries again, and tells the cause
             self._idle.append(_spares.pop() if _spares else _Worker(self._grammar))
 
-    def run(self, job: bytes, limit: float) -> Any:
+    def run(self, job: bytes, limit: float, fresh: bool = False) -> Any:
         """A job whose worker dies is tried once more, because the cause may have been another job's memory."""
         for _ in range(2):
             with self._lock:
                 if self._dismissed:
                     return Failure("the run was stopped")
                 try:
-                    worker = self._worker_for(job)
+                    worker = self._worker(fresh)
                 except OSError as error:
                     return Failure(f"no worker process can be started ({error.strerror})")
                 self._busy.add(worker)
@@ -125,8 +123,8 @@ class Crew:
                 return answer
         return Failure(f"its worker died twice ({ending})")
 
-    def _worker_for(self, job: bytes) -> _Worker:
-        if len(job) < _LARGE_JOB:
+    def _worker(self, fresh: bool) -> _Worker:
+        if not fresh:
             return self._idle.pop(0) if self._idle else _Worker(self._grammar)
         if self._idle:
             self._idle.pop().end()
@@ -154,8 +152,8 @@ class LocalPool:
     def width(self) -> int:
         return self._width
 
-    def submit(self, job: bytes, limit: float) -> Future[Any]:
-        return self._threads.submit(self._crew.run, job, limit)
+    def submit(self, job: bytes, limit: float, fresh: bool = False) -> Future[Any]:
+        return self._threads.submit(self._crew.run, job, limit, fresh)
 
     def result(self, future: Future[Any]) -> Any:
         return future.result()

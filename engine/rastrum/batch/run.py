@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rastrum.batch import resume
 from rastrum.batch.dispatch import HARD_LIMIT, Dispatcher, Reader
-from rastrum.batch.finish import Finished, Prepared, Share, Wishes, finish, prepare_page, together, warm_up
+from rastrum.batch.finish import LONG, Finished, Prepared, Share, Wishes, finish, prepare_page, together, warm_up
 from rastrum.batch.index import write_index
 from rastrum.batch.inputs import Book
 from rastrum.batch.jobs import Failure
@@ -130,7 +130,9 @@ class _Score:
             limit = FINISH_SECONDS + len(pages) * self.run.reader.time_limit * HARD_LIMIT
             given = self.book, pages, self.run.reader.grammar, self.wishes, self.prefix
             for share in self.wishes.shares if self.helped else ("all",):
-                self.dispatcher.submit(partial(self._collect, share), limit, finish, *given, share)
+                self.dispatcher.submit(
+                    partial(self._collect, share), limit, finish, *given, share, fresh=len(pages) >= LONG
+                )
 
     def _collect(self, share: Share, answer: Finished | Failure) -> None:
         self.shares[share] = answer
