@@ -163,7 +163,7 @@ class Result:
         if format == "json":
             return json_report(self._with_choices()).encode(), []
         if format == "html":
-            return html_report(self._name, self._with_choices(), self._readings).encode(), []
+            return html_report(self._name, self._with_choices(), self._readings), []
         if not self._joined.score.parts:
             raise OutputError("there is no music to write")
         return render(self._joined.score, format, self._joined.findings if mark else ())

@@ -70,7 +70,8 @@ def joined():
 def report(joined):
     picture = io.BytesIO()
     Image.new("L", (60, 80), 200).save(picture, "JPEG")
-    return html_report(MARKUP, joined, [PageReading(n, "read", 600, 800, picture=picture.getvalue()) for n in (1, 2)])
+    pages = [PageReading(n, "read", 600, 800, picture=picture.getvalue()) for n in (1, 2)]
+    return html_report(MARKUP, joined, pages).decode()
 
 
 def test_json_is_ranked_and_always_has_every_key(joined):
@@ -114,7 +115,7 @@ def test_text_stays_text_and_nothing_is_fetched(joined):
 
 
 def test_a_score_with_nothing_in_it_has_a_report():
-    assert "0 pages, 0 parts, 0 bars" in html_report("empty.pdf", Joined(Score(), [], []), [])
+    assert b"0 pages, 0 parts, 0 bars" in html_report("empty.pdf", Joined(Score(), [], []), [])
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")

@@ -143,7 +143,7 @@ def _files(
         makers |= {SUFFIXES[format]: partial(score_as, format) for format in wishes.formats}
     if share != "scores":
         makers[".report.json"] = lambda: json_report(joined).encode()
-        makers[".report.html"] = lambda: html_report(name, joined, readings).encode()
+        makers[".report.html"] = lambda: html_report(name, joined, readings)
     files = {}
     for suffix, make in makers.items():
         try:

@@ -7,11 +7,13 @@ from __future__ import annotations
 
 import base64
 import hashlib
+import io
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from functools import cache
 from importlib.resources import files
+from itertools import chain
 from typing import Any
 
 import jinja2
@@ -21,13 +23,13 @@ from rastrum.model.reading import Joined, PageReading
 from rastrum.report.engraving import Engraver
 from rastrum.report.items import grouped, printable
 
-_DATA_ELEMENT = '<script id="data" type="application/json">'
+_DATA_ELEMENT = b'<script id="data" type="application/json">'
 
 
-def html_report(name: str, joined: Joined, readings: Iterable[PageReading]) -> str:
+def html_report(name: str, joined: Joined, readings: Iterable[PageReading]) -> bytes:
     score = joined.score
     engraver = Engraver(score)
-    data = _for_script_element(_data(name, joined, readings, engraver))
+    data = _data(name, joined, readings, engraver)
     script = _asset("report.js")
     frame: str = _template().render(
         name=printable(name),
@@ -39,9 +41,10 @@ def html_report(name: str, joined: Joined, readings: Iterable[PageReading]) -> s
         script_digest=_digest(script),
         glyphs="".join(engraver.glyphs.values()),
     )
-    # A long score's data is tens of megabytes. It is copied once, into ASCII text, which takes one byte a character.
-    before, opening, after = frame.encode("ascii", "xmlcharrefreplace").decode().partition(_DATA_ELEMENT)
-    return "".join([before, opening, *data, after])
+    before, opening, after = frame.encode("ascii", "xmlcharrefreplace").partition(_DATA_ELEMENT)
+    file = io.BytesIO()  # a long score's data is tens of megabytes, and is held only here
+    file.writelines(chain([before, opening], _for_script_element(data), [after]))
+    return file.getvalue()
 
 
 @cache
@@ -53,7 +56,7 @@ def _data(name: str, joined: Joined, readings: Iterable[PageReading], engraver: 
     places = dict.fromkeys((f.part, f.measure, f.staff) for f in joined.findings if f.part and f.measure)
     positions: dict[object, int] = {place: index for index, place in enumerate(places)}
     shown = {page.page for page in joined.pages}
-    pictures = {each.page: _data_url(each.picture) for each in readings if each.picture and each.page in shown}
+    pictures = {each.page: each.picture for each in readings if each.picture and each.page in shown}
     items = [
         [_entry(finding, joined, positions.get((finding.part, finding.measure, finding.staff))) for finding in item]
         for item in grouped(joined.findings)
@@ -78,10 +81,10 @@ def _entry(finding: Finding, joined: Joined, engraving: int | None) -> dict[str,
     return entry | {"doubt": round(float(finding.doubt), 2), "proposals": proposals, "engraving": engraving}
 
 
-def _for_script_element(data: object) -> list[str]:
+def _for_script_element(data: object) -> Iterator[bytes]:
     """JSON in pieces that cannot close their element or open a comment. SVG is too full of `<` to escape them all."""
-    pieces = json.JSONEncoder(separators=(",", ":")).iterencode(data)
-    return [piece.replace("</", "<\\/").replace("<!", "\\u003c!") for piece in pieces]
+    pieces = json.JSONEncoder(separators=(",", ":"), default=_data_url).iterencode(data)
+    return (piece.replace("</", "<\\/").replace("<!", "\\u003c!").encode() for piece in pieces)
 
 
 def _data_url(picture: bytes) -> str:
