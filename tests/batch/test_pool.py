@@ -35,7 +35,7 @@ def test_a_worker_is_kept_has_one_thread_and_may_print(run):
 def test_a_fresh_worker_takes_the_place_of_the_old_and_may_give_a_large_answer(run):
     worker = run(pack(os.getpid))
     assert run(pack(bytes, 2**24), fresh=True) == bytes(2**24)
-    assert run(pack(os.getpid)) != worker
+    assert len({worker, run(pack(os.getpid), fresh=True), run(pack(os.getpid))}) == 3
 
 
 def test_the_shared_object_is_built_once_in_a_worker(run):

@@ -119,7 +119,9 @@ class Crew:
             else:
                 with self._lock:
                     self._busy.remove(worker)
-                    self._idle.append(worker)
+                    self._idle += [] if fresh else [worker]
+                if fresh:
+                    worker.end()  # only so does the system get its memory back
                 return answer
         return Failure(f"its worker died twice ({ending})")
 

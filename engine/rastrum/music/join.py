@@ -85,10 +85,8 @@ class Joiner:
             if cause != self._cause:
                 self._cause = None
                 self.draft = Draft(self.readings, self.rules, cause, self._memory)
-                self.hearing, self._cause = (
-                    Hearing(self.draft, getattr(self, "hearing", None), self._memory.lasting),
-                    cause,
-                )
+                self.hearing = Hearing(self.draft, getattr(self, "hearing", None), self._memory.lasting)
+                self._cause = cause
             joined, self.hints = self._joined(hints, doubt, with_choices, checked), hints
             return joined
 
