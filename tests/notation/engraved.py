@@ -1,7 +1,10 @@
 """Short scores in MEI, engraved by Verovio and read back."""
 
+from lxml import etree
+
 from rastrum.api import TIME_LIMIT
 from rastrum.authoring.fonts import rasterise
+from rastrum.export import render
 from rastrum.export.verovio import verovio_toolkit
 from rastrum.grammar import load_grammar
 from rastrum.music.join import join
@@ -48,6 +51,16 @@ def parse(page, grammar="music", text=True):
 
 def joined(reading, grammar="music", doubt=None):
     return join([reading], load_grammar(grammar), doubt=doubt)
+
+
+def read(page):
+    return joined(parse(page)).score
+
+
+def xml(score):
+    data, losses = render(score, "musicxml")
+    assert not losses
+    return etree.fromstring(data)
 
 
 def events(score):

@@ -2,24 +2,12 @@
 
 import io
 
-from engraved import bar, engrave, events, joined, marks, notes, parse
-from lxml import etree
+from engraved import bar, engrave, events, marks, notes, read, xml
 from PIL import Image, ImageDraw, ImageFont
 
 from rastrum.authoring.fonts import text_font
-from rastrum.export import render
 
 RUN, FALL = notes("g4/4 a4/4 b4/4 c5/4"), notes("d5/4 c5/4 b4/4 a4/4")
-
-
-def read(page):
-    return joined(parse(page)).score
-
-
-def xml(score):
-    data, losses = render(score, "musicxml")
-    assert not losses
-    return etree.fromstring(data)
 
 
 def on_two_staves(*bars, lower=FALL, group='symbol="brace" bar.thru="true"'):

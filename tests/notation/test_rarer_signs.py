@@ -4,13 +4,11 @@ import io
 import re
 
 import pytest
-from engraved import bar, engrave, events, joined, notes, parse
-from lxml import etree
+from engraved import bar, engrave, events, joined, notes, parse, read, xml
 from PIL import Image, ImageDraw, ImageFont
 
 from rastrum.api import TIME_LIMIT
 from rastrum.authoring.fonts import text_font
-from rastrum.export import render
 from rastrum.export.playing import playing_order
 from rastrum.grammar import load_grammar
 from rastrum.music.join import join
@@ -21,16 +19,6 @@ from signs.engravers import ENGRAVERS, needs_musescore, note
 RUN, FALL = notes("g4/4 a4/4 b4/4 c5/4"), notes("d5/4 c5/4 b4/4 a4/4")
 TREBLE, BASS = 'clef.shape="G" clef.line="2"', 'clef.shape="F" clef.line="4"'
 PLAIN = engravers.notes("G4/4 A4/4 C5/2")
-
-
-def read(page):
-    return joined(parse(page)).score
-
-
-def xml(score):
-    data, losses = render(score, "musicxml")
-    assert not losses
-    return etree.fromstring(data)
 
 
 def through(engraver, *bars, **heading):
