@@ -35,7 +35,7 @@ def pack_reading(reading: PageReading) -> bytes:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         try:
-            name, data = "reading.msgpack", msgpack.encode(fields)  # ten times as quick
+            name, data = "reading.msgpack", msgpack.encode(fields)  # quicker than JSON
         except (OverflowError, TypeError, UnicodeEncodeError):  # such as a huge number, or a file name in a message
             name, data = "reading.json", json.dumps(fields).encode()
         archive.writestr(name, data, zipfile.ZIP_DEFLATED, 1)

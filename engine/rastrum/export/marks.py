@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from rastrum.export.elements import Element
-from rastrum.model.musicxml.building import arrange, build, build_valid, mark_fault
+from rastrum.model.musicxml.building import arrange, build, build_valid, mark_fault, with_type
 from rastrum.model.musicxml.paths import DIRECTION_TYPE, NOTATIONS, MarkFault, Steps, sets_attribute, type_at
 from rastrum.model.score import Mark, Measure
 
@@ -79,8 +79,8 @@ class MarkWriter:
             raise MarkFault("MusicXML has no span of this kind")
         lacking = [name for name, attribute in known.items() if attribute.required and name not in {*own, "type"}]
         taken = [pair for pair in self.span_attributes[mark.span].items() if pair[0] in lacking]
-        start = () if "type" in own else (("type", "start"),)  # until `finish` knows better
-        return Mark(mark.path, mark.text, (*mark.attributes, *taken, *start), None, mark.children)
+        whole = with_type(replace(mark, attributes=(*mark.attributes, *taken)) if taken else mark, steps)
+        return replace(whole, span=None)
 
     def finish(self) -> None:
         taken_until: dict[tuple[str, int], int] = {}  # readers pair ends by their order in the file, not in time

@@ -56,7 +56,7 @@ def write_musicxml(score: Score, losses: Counter[str], marked: Sequence[Finding]
     lengths = bar_lengths(score)
     divisions = _divisions(score)
     bars = _close_brackets(score)
-    # Part by part, as a tree takes eight times the room of its text.
+    # Part by part, as a tree takes many times the room of its text.
     file = io.BytesIO()
     text = etree.tostring(root, encoding="UTF-8", xml_declaration=True, doctype=_DOCTYPE, pretty_print=True)
     file.write(text.removesuffix(_END))

@@ -1,4 +1,4 @@
-"""A typed parse in a third of the room, for scores of many pages."""
+"""A typed parse in under half the room, for scores of many pages."""
 
 from __future__ import annotations
 

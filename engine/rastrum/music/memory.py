@@ -5,7 +5,7 @@ Nothing in a key names another page, so the memories of pages that were drafted 
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -41,7 +41,7 @@ class Memory:
                 setattr(cell, name, value)
         return known is not None
 
-    def note(self, column: Column, key: object, names: Iterable[str]) -> None:
+    def note(self, column: Column, key: object, names: Sequence[str]) -> None:
         if self.lasting:
             self.columns[key] = [{name: getattr(cell, name) for name in names} for cell in column.cells]
 
