@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import gc
+import gzip
 import importlib
+import io
 import pickle
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal
 
 from rastrum.batch.inputs import Book
 from rastrum.batch.jobs import Failure
 from rastrum.batch.outcome import Outcome
-from rastrum.batch.resume import unpack_reading
 from rastrum.batch.splitting import split
+from rastrum.batch.stretches import LONG, Prepared, opened
 from rastrum.model.hints import Hints
 from rastrum.model.reading import Joined, PageReading
 from rastrum.model.score import Score
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 
 Share = Literal["all", "scores", "reports"]  # of the files
 Finished = tuple[Outcome, dict[str, bytes]]  # with the files by name
-LONG = 16  # pages, from which room counts for more than time
+_VERY_LONG = 100  # pages
 
 
 @dataclass(frozen=True)
@@ -45,24 +46,9 @@ class Wishes:
         return ("all",) if self.mark or self.split else ("scores", "reports")
 
 
-class Prepared(NamedTuple):
-    """A page with the share of the join that needs no other page, as it goes from one worker to another."""
-
-    data: bytes
-
-
-def prepare_page(packed: bytes, grammar: Grammar, pages: int) -> Prepared:
-    # The process that only hands jobs out is spared such imports.
-    from rastrum.music.join import prepare, rules_of
-
-    with without_collecting():
-        reading = unpack_reading(packed)
-        memory = prepare(reading, rules_of(grammar), ahead=True, long=pages >= LONG)
-        return Prepared(zlib.compress(pickle.dumps((reading, memory)), level=int(pages >= LONG)))
-
-
 def warm_up(grammar: Grammar) -> None:
     """Load what `finish` needs, in a worker that has no page to read."""
+    # The process that only hands jobs out is spared such imports.
     from rastrum.music.join import rules_of
     from rastrum.report import html_report
 
@@ -79,24 +65,40 @@ def finish(
         readings, joined = _joined(book, pages, grammar, wishes, share)
         if len(readings) >= LONG:
             gc.collect()  # the draft has cycles
+        if len(readings) >= _VERY_LONG:
+            # The score lies scattered over the memory that the draft had, so none of that can be given back yet.
+            pictures = [reading.picture for reading in readings]
+            file = _put_aside(([replace(reading, picture=b"") for reading in readings], joined))
+            del readings, joined
+            gc.collect()  # this also empties Python's lists of spare objects
+            with gzip.open(file) as packed:
+                readings, joined = pickle.load(packed)
+            readings = [replace(own, picture=picture) for own, picture in zip(readings, pictures, strict=True)]
         return finish_joined(book, readings, joined, wishes, prefix, share)
+
+
+def _put_aside(tree: object) -> io.BytesIO:
+    with gzip.open(file := io.BytesIO(), "wb", compresslevel=1) as packed:
+        pickler = pickle.Pickler(packed)
+        pickler.fast = True  # its table of what it has written would take more room than the pickle
+        pickler.dump(tree)
+    file.seek(0)
+    return file
 
 
 def _joined(
     book: Book, pages: list[bytes | Prepared], grammar: Grammar, wishes: Wishes, share: Share
 ) -> tuple[list[PageReading], Joined]:
-    from rastrum.music.join import Joiner, prepare, rules_of
+    from rastrum.music.join import Joiner
     from rastrum.music.memory import Memory
 
-    readings, memory, long = [], Memory(lasting=False), len(pages) >= LONG
+    readings, memory, long = [], Memory(lasting=False), len(book.pages) >= LONG
     while pages:
-        if isinstance(page := pages.pop(0), Prepared):
-            reading, own = pickle.loads(zlib.decompress(page.data))
-        else:
-            own = prepare(reading := unpack_reading(page), rules_of(grammar), ahead=False, long=long)
-        reading.picture = b"" if share == "scores" else reading.picture
-        readings.append(reading)
-        memory.add(own)
+        own, known = opened(pages.pop(0), grammar, long)
+        for reading in own:
+            reading.picture = b"" if share == "scores" else reading.picture
+        readings += own
+        memory.add(known)
     book.locate(readings)
     joined = Joiner(readings, grammar, memory).join(wishes.hints or Hints(), wishes.doubt, checked=share != "scores")
     for reading in readings:

@@ -17,7 +17,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from rastrum.support.collector import without_collecting
 from rastrum.support.errors import RastrumError
 
 ONE_THREAD = dict.fromkeys(
@@ -25,6 +24,7 @@ ONE_THREAD = dict.fromkeys(
 )
 # glibc would hand each picture's memory back to the system, and fault the next one in page by page.
 KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+RETURN_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**17)}  # for a long join, which makes no pictures
 _shared: dict[bytes, Any] = {}
 
 
@@ -110,17 +110,16 @@ def serve(grammar: str | None = None) -> None:
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)  # on Windows, loading numpy hangs while a thread waits on standard input
     os.dup2(2, 1)  # whatever a library prints must not mix with the answers
-    gc.set_threshold(100_000, 2, 2)  # a parse makes millions of small objects, and hardly any cycles among them
+    gc.disable()  # a job makes millions of small objects, and hardly any cycles among those that it drops
     jobs: queue.SimpleQueue[tuple[bytes, float]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(questions, jobs), daemon=True).start()
     if grammar is not None:
-        with without_collecting():
-            _get_ready(grammar)
-            gc.freeze()
-    loaded = 0
+        _get_ready(grammar)
+    gc.freeze()
+    loaded = len(sys.modules)
     while True:
+        gc.collect()
         if loaded < (loaded := len(sys.modules)):
-            gc.collect()
             gc.freeze()  # what has been imported and compiled stays, and need not be searched after every page
         job, limit = jobs.get()
         # This watchdog needs no interpreter lock, so it also ends a job that hangs in compiled code.

@@ -13,11 +13,12 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, Protocol
 
-from rastrum.batch.jobs import KEEP_MEMORY, ONE_THREAD, Failure
+from rastrum.batch.jobs import KEEP_MEMORY, ONE_THREAD, RETURN_MEMORY, Failure
 
 
 class Pool(Protocol):
@@ -42,14 +43,14 @@ def cores() -> int:
 class _Worker:
     """A fresh interpreter rather than a fork: it inherits no threads, and does not import the caller's script."""
 
-    def __init__(self, grammar: str | None) -> None:
+    def __init__(self, grammar: str | None, memory: Mapping[str, str] = KEEP_MEMORY) -> None:
         self.log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `end`)
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from rastrum.batch.jobs import serve; serve({grammar!a})"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=None if os.environ.get("RASTRUM_DEBUG") else self.log,
-            env={**KEEP_MEMORY, **os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env={**memory, **os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             start_new_session=True,  # Ctrl-C is for the parent alone
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same, on Windows
         )
@@ -130,7 +131,7 @@ class Crew:
             return self._idle.pop(0) if self._idle else _Worker(self._grammar)
         if self._idle:
             self._idle.pop().end()
-        return _Worker(None)
+        return _Worker(None, RETURN_MEMORY)
 
     def dismiss(self) -> None:
         with self._lock:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rastrum.batch import resume
 from rastrum.batch.dispatch import HARD_LIMIT, Dispatcher, Reader
-from rastrum.batch.finish import LONG, Finished, Prepared, Share, Wishes, finish, prepare_page, together, warm_up
+from rastrum.batch.finish import Finished, Share, Wishes, finish, together, warm_up
 from rastrum.batch.index import write_index
 from rastrum.batch.inputs import Book
 from rastrum.batch.jobs import Failure
@@ -17,6 +17,7 @@ from rastrum.batch.outcome import Outcome
 from rastrum.batch.pool import Pool
 from rastrum.batch.preflight import check_writable
 from rastrum.batch.splitting import movement_prefixes
+from rastrum.batch.stretches import LONG, Prepared, prepare_stretch, stretches
 from rastrum.model.hints import Hints
 from rastrum.support.files import write_atomically
 
@@ -72,9 +73,11 @@ class _Score:
         self.run, self.dispatcher, self.book, self.conclude = run, dispatcher, book, conclude
         self.prefix, self.wishes = prefix, replace(run.wishes, hints=run.hints.get(book.name, run.wishes.hints))
         self.store = resume.Store(run.out, book.name)
-        self.pages: dict[int, bytes | Prepared] = {}
+        self.pages: dict[int, bytes] = {}  # those that are read, until their stretch is whole
+        self.stretches: list[range] = []  # those that wait for pages
+        self.ready: dict[range, Sequence[bytes | Prepared]] = {}
         self.helped = False  # the join is spread over the workers
-        self.held: list[tuple[int, bytes]] | None = []  # to be prepared once every page is under way
+        self.held: list[range] | None = []  # to be prepared once every page is under way
         self.shares: dict[Share, Finished | Failure] = {}
         self.keys = run.reader.keys(book)
         self.key = resume.key_of(self.keys, book.source, prefix, astuple(self.wishes))
@@ -88,16 +91,17 @@ class _Score:
         # Spreading a join costs some time, which is lost while later pages would keep the other workers busy.
         count, width = len(self.keys), self.run.pool.width()
         self.helped = min(count, width) > 1 and count * (width - 1) > later
+        self.stretches = [*stretches(count, width)] if self.helped else [range(count)]
         for index, page in enumerate(self.book.pages):
             if packed := self.store.page(self.keys[index]):
                 self._add(index, packed)
             else:
                 self.dispatcher.read(page, partial(self._keep, index))
-        if count < width and not later and not self.pages:  # if this fails, so does the join, which tells the cause
+        if count < width and not later and self.stretches:  # if this fails, so does the join, which tells the cause
             self.dispatcher.submit(lambda _: None, FINISH_SECONDS, warm_up, self.run.reader.grammar)
         while self.held:
             self.dispatcher.make_room()
-            self._prepare(*self.held.pop(0))
+            self._prepare(self.held.pop(0))
         self.held = None
 
     def _keep(self, index: int, packed: bytes, failed: bool) -> None:
@@ -107,32 +111,33 @@ class _Score:
 
     def _add(self, index: int, packed: bytes) -> None:
         self.run.on_pages(1)
-        if not self.helped:
-            self._gather(index, packed)
-        elif self.held is None:
-            self._prepare(index, packed)
-        else:
-            self.held.append((index, packed))
+        self.pages[index] = packed
+        stretch = next(own for own in self.stretches if index in own)
+        if all(number in self.pages for number in stretch):
+            self.stretches.remove(stretch)
+            if not self.helped:
+                self._gather(stretch, [self.pages.pop(number) for number in stretch])
+            elif self.held is None:
+                self._prepare(stretch)
+            else:
+                self.held.append(stretch)
 
-    def _prepare(self, index: int, packed: bytes) -> None:
+    def _prepare(self, stretch: range) -> None:
         def deliver(answer: Prepared | Failure) -> None:
-            self._gather(index, packed if isinstance(answer, Failure) else answer)  # the join meets the fault itself
+            self._gather(stretch, packed if isinstance(answer, Failure) else [answer])  # the join meets the fault too
 
-        reader = self.run.reader
-        self.dispatcher.submit(
-            deliver, HARD_LIMIT * reader.time_limit, prepare_page, packed, reader.grammar, len(self.keys)
-        )
+        reader, packed = self.run.reader, [self.pages.pop(number) for number in stretch]
+        limit = HARD_LIMIT * reader.time_limit * len(stretch)
+        self.dispatcher.submit(deliver, limit, prepare_stretch, packed, reader.grammar, len(self.keys) >= LONG)
 
-    def _gather(self, index: int, page: bytes | Prepared) -> None:
-        self.pages[index] = page
-        if len(self.pages) == len(self.keys):
-            pages = [self.pages.pop(index) for index in range(len(self.keys))]
-            limit = FINISH_SECONDS + len(pages) * self.run.reader.time_limit * HARD_LIMIT
+    def _gather(self, stretch: range, own: Sequence[bytes | Prepared]) -> None:
+        self.ready[stretch], count = own, len(self.keys)
+        if sum(map(len, self.ready)) == count:
+            pages = [page for one in sorted(self.ready, key=min) for page in self.ready.pop(one)]
+            limit = FINISH_SECONDS + count * self.run.reader.time_limit * HARD_LIMIT
             given = self.book, pages, self.run.reader.grammar, self.wishes, self.prefix
             for share in self.wishes.shares if self.helped else ("all",):
-                self.dispatcher.submit(
-                    partial(self._collect, share), limit, finish, *given, share, fresh=len(pages) >= LONG
-                )
+                self.dispatcher.submit(partial(self._collect, share), limit, finish, *given, share, fresh=count >= LONG)
 
     def _collect(self, share: Share, answer: Finished | Failure) -> None:
         self.shares[share] = answer

@@ -13,6 +13,7 @@ from rastrum.language.values import Node, words
 
 Value = TypeVar("Value")
 Converter = Callable[[Any], Any]
+_introduced: set[type] = set()
 _PLAIN: dict[type, tuple[str, set[type]]] = {
     float: ("a number", {int, float, bool, Fraction}),
     int: ("a whole number", {int, bool}),
@@ -124,6 +125,14 @@ def _fields(kind: type) -> list[tuple[str, set[type], Converter, bool]]:
     ]
 
 
+def _introduce(record: Record, node: Node) -> None:
+    """Python holds a class's names once for all its objects only if one of the first is given them one by one."""
+    if type(record) not in _introduced:
+        _introduced.add(type(record))
+        for name, value in vars(node).items():
+            setattr(record, name, value)
+
+
 def _record(kind: type[Record]) -> Converter:
     fields = cache(partial(_fields, kind))
 
@@ -135,6 +144,7 @@ def _record(kind: type[Record]) -> Converter:
         if not isinstance(value, Node):
             raise _refused(value, f"a record {kind.type}")
         record = kind.__new__(kind)
+        _introduce(record, value)
         record.__dict__ = own = vars(value)  # shared, so that a long book is held only once
         for name, plain, field, needed in fields():
             if type(own.get(name, ...)) in plain:

@@ -73,7 +73,7 @@ class _Groundwork:
                 self._memory.note(column, key, _SETTLED)
             for cell in (cell for cell in column.cells if cell.items):
                 tuplets = tuplets | {cell.homes[0]} if cell.tuplets_after else tuplets - {cell.homes[0]}
-            yield column, self._memory.trials_of(key)
+            yield column, self._memory.trials_of(column, key)
 
     def _facts(self, system: System) -> list[StaffFacts]:
         key = system.node, *(column.node for column in system.columns)
@@ -96,7 +96,7 @@ class _Groundwork:
         return seats
 
     def _key(self, column: Column) -> object:
-        return column.node, self._sharing[column.system], tuple(cell.pace for cell in column.cells)
+        return self._sharing[column.system], tuple(cell.pace for cell in column.cells)
 
     def _read_bars(self) -> None:
         for column in self.columns:
@@ -133,9 +133,9 @@ class _Groundwork:
         return cells
 
 
-def draft_ahead(reading: PageReading, rules: Rules, memory: Memory) -> None:
-    """Draft one page by itself. Most of what that puts into the memory holds in the whole score too."""
-    for column, trials in _Groundwork([reading], rules, Hints(), memory).settled():
+def draft_ahead(readings: Sequence[PageReading], rules: Rules, memory: Memory) -> None:
+    """Draft some pages by themselves. Most of what that puts into the memory holds in the whole score too."""
+    for column, trials in _Groundwork(readings, rules, Hints(), memory).settled():
         try_looks(column, rules, trials)
     memory.seatings.clear()
 
@@ -148,8 +148,8 @@ class Draft(_Groundwork):
             return
         self.doubts = self._read_headings()
         self.numbers = number_columns(self.systems, rules)
-        self._read_notes()
         memory.tidy()
+        self._read_notes()
         self.ties = add_marks(self.systems, rules)
         for system in self.systems:
             add_ossias(system, rules)

@@ -44,19 +44,24 @@ def join(
     return Joiner(readings, grammar, Memory(lasting=False)).join(hints or Hints(), doubt)
 
 
-def prepare(reading: PageReading, rules: Rules, *, ahead: bool, long: bool) -> Memory:
-    """Put the typed parse in the place of the plain one, so that no score is held in both forms.
+def typed_pages(readings: Sequence[PageReading], rules: Rules, long: bool) -> Memory:
+    """Put each typed parse in the place of the plain one, so that no score is held in both forms.
 
-    `ahead` also does what can be done with no other page. A page of a `long` score is made to take less room.
+    Those of a `long` score are made to take less room.
     """
     memory = Memory()
-    with _as_grammar_errors(), without_collecting():
-        if reading.tree:
-            reading.tree = memory.pages[reading.page] = typed_page(reading, rules)
-            if long:
-                compact(reading.tree)
-            if ahead:
-                draft_ahead(reading, rules, memory)
+    with _as_grammar_errors():
+        for reading in (reading for reading in readings if reading.tree):
+            page = typed_page(reading, rules)
+            reading.tree = memory.pages[reading.page] = compact(page) if long else page
+    return memory
+
+
+def prepare(readings: Sequence[PageReading], rules: Rules, long: bool) -> Memory:
+    """Do what can be done with no other pages than these."""
+    memory = typed_pages(readings, rules, long)
+    with _as_grammar_errors():
+        draft_ahead(readings, rules, memory)
     return memory
 
 

@@ -5,6 +5,7 @@ Nothing in a key names another page, so the memories of pages that were drafted 
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,25 +18,30 @@ from rastrum.music.systems import Column, System
 from rastrum.music.voting import Trials
 
 
+@dataclass(slots=True)
+class _OfBar:
+    cells: dict[object, list[dict[str, Any]]] = field(default_factory=dict)
+    trials: dict[object, Trials] = field(default_factory=dict)
+
+
 @dataclass
 class Memory:
-    lasting: bool = True  # otherwise each result is handed out once, and none is added: a long score needs the room
+    lasting: bool = True  # otherwise each result is let go once it has served: a long score needs the room
     pages: dict[int, nodes.Page] = field(default_factory=dict)
     facts: dict[object, list[StaffFacts]] = field(default_factory=dict)
     seatings: dict[object, Assignment] = field(default_factory=dict)
-    columns: dict[object, list[dict[str, Any]]] = field(default_factory=dict)
+    bars: dict[nodes.Bar, _OfBar] = field(default_factory=lambda: defaultdict(_OfBar))
     signatures: dict[object, Signature] = field(default_factory=dict)
-    trials: dict[object, Trials] = field(default_factory=dict)
 
     def add(self, other: Memory) -> None:
         self.pages |= other.pages
         self.facts |= other.facts
-        self.columns |= other.columns
-        self.trials |= other.trials
+        self.bars |= other.bars
 
     def recall(self, column: Column, key: object) -> bool:
         """Fill a column's cells as an earlier draft did, if one has."""
-        known = self.columns.get(key) if self.lasting else self.columns.pop(key, None)
+        cells = self.bars[column.node].cells
+        known = cells.get(key) if self.lasting else cells.pop(key, None)
         for cell, fields in zip(column.cells, known or (), strict=False):
             for name, value in fields.items():
                 setattr(cell, name, value)
@@ -43,14 +49,15 @@ class Memory:
 
     def note(self, column: Column, key: object, names: Sequence[str]) -> None:
         if self.lasting:
-            self.columns[key] = [{name: getattr(cell, name) for name in names} for cell in column.cells]
+            self.bars[column.node].cells[key] = [{name: getattr(cell, name) for name in names} for cell in column.cells]
 
-    def trials_of(self, key: object) -> Trials:
-        return self.trials.setdefault(key, {}) if self.lasting else self.trials.pop(key, {})
+    def trials_of(self, column: Column, key: object) -> Trials:
+        """The last thing that a draft asks about a column."""
+        return (self.bars[column.node] if self.lasting else self.bars.pop(column.node)).trials.setdefault(key, {})
 
     def tidy(self) -> None:
-        """After a draft."""
-        for results in () if self.lasting else (self.facts, self.columns, self.signatures, self.trials):
+        """Once the parts and the headings are known."""
+        for results in () if self.lasting else (self.facts, self.signatures):
             results.clear()
 
 

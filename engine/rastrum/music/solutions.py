@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from rastrum.music import nodes
 
 QUARTER = 128 * 9 * 5 * 7 * 11 * 13
 Ratio = tuple[int, int]  # actual and normal notes
+_NO_FIGURES: Mapping[int, float] = {}  # most items share it
 
 
 class Option(NamedTuple):
@@ -34,9 +36,9 @@ class Item:
     """A chord or a rest."""
 
     node: nodes.Event
-    options: list[Option]  # cheapest first
+    options: Sequence[Option]  # cheapest first
     notes: list[tuple[nodes.Note, nodes.Home]] = field(default_factory=list)  # each with its chosen home
-    figures: dict[int, float] = field(default_factory=dict)  # the belief in each tuplet number beside it
+    figures: Mapping[int, float] = field(default_factory=lambda: _NO_FIGURES)  # the belief in each tuplet number
     inner: Ratio | None = None  # of a tuplet that stands within another
 
 

@@ -16,7 +16,7 @@ from rastrum.music.systems import Cell, System, Written
 from rastrum.support.errors import GrammarError
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Anchor:
     cell: Cell
     onset: Fraction

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 
@@ -15,6 +16,7 @@ from rastrum.music.solutions import QUARTER, Item, Option
 from rastrum.music.systems import Column
 
 _option = lru_cache(maxsize=4096)(Option)  # most chords are sure, and have the same ones
+_shared = lru_cache(maxsize=4096)(tuple[Option, ...])
 
 
 def gather_items(column: Column, rules: Rules) -> None:
@@ -31,7 +33,8 @@ def gather_items(column: Column, rules: Rules) -> None:
         if tuplet.inner:
             item.inner = next(((own.actual, own.normal) for own in rules.ratios(best(tuplet.numbers))), None)
         else:
-            item.figures |= {n: belief for n, belief in tuplet.numbers if belief > item.figures.get(n, faintest)}
+            surer = {n: belief for n, belief in tuplet.numbers if belief > item.figures.get(n, faintest)}
+            item.figures = {**item.figures, **surer}
     for cell in column.cells:
         cell.items.sort(key=lambda item: (item.node.x, item.node.y))
         for item in (item for item in cell.items if item.inner or cell.own_time):
@@ -63,13 +66,13 @@ def _gather_chords(column: Column, rules: Rules) -> dict[int, Item]:
     return items
 
 
-def _options(readings: nodes.Alternatives[Reading], rules: Rules) -> list[Option]:
+def _options(readings: nodes.Alternatives[Reading], rules: Rules) -> Sequence[Option]:
     weights: dict[tuple[str, int, int], float] = defaultdict(float)
     for reading, weight in readings:
         weights[reading.manner, max(round(reading.value * 32), 1) * (QUARTER // 32), reading.dots] += weight
     most, limits = max(weights.values(), default=0), rules.search_limits
     options = [_option(-math.log(w / most), *key) for key, w in weights.items() if w > most * limits.faintest_reading]
-    return sorted(options)[: limits.readings] or [Option(0, "absent", QUARTER)]
+    return _shared(tuple(sorted(options)[: limits.readings])) or [Option(0, "absent", QUARTER)]
 
 
 def _staff_of(notes: list[nodes.Note]) -> int:
