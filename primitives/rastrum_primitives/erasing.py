@@ -105,6 +105,6 @@ def cover_boxes(image: Image, boxes: Points, bit: int) -> None:
         left, top, right, bottom = boxes[n, 0], boxes[n, 1], boxes[n, 2], boxes[n, 3]
         for y in range(max(round(top), 0), min(round(bottom), len(image))):
             height = min(abs(2 * y + 1 - top - bottom) / (bottom - top), 1)
-            inset = (right - left) / 2 * (1 - (1 - height**4) ** 0.25)
+            inset = (right - left) / 2 * (1 - np.sqrt(np.sqrt(1 - height**4)))
             for x in range(max(round(left + inset), 0), min(round(right - inset), image.shape[1])):
-                image[y, x] |= bit
+                image[y, np.uint64(x)] |= bit

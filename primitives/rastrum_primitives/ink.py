@@ -15,6 +15,7 @@ BLOCK_SAMPLES = 16  # along a block's side
 DEEPEST_SHADOW = 0.25  # of the brightest paper; anything darker is not paper
 FAINTEST_INK = 0.08  # of the paper's brightness
 BORDER_LENGTH = 12  # units; solid black this long at the page's edge is the scanner's lid
+_STRETCH = 128  # pixels
 
 
 def flatten(grey: Grey) -> Grey | None:
@@ -25,14 +26,12 @@ def flatten(grey: Grey) -> Grey | None:
         return None
     dark, middle, light = _block_levels(sample)
     busy = light - dark > 0.2 * (light - dark).max()
-    shades = np.arange(256, dtype=np.float32)
-    if np.sign(light + dark - 2 * middle)[busy].sum() > 0:  # most of a written block is paper, and here that is dark
-        shades = 255 - shades
-        light = 255 - dark
+    negative = bool(np.sign(light + dark - 2 * middle)[busy].sum() > 0)  # most of a written block is paper
+    light = 255 - dark if negative else light
     # Closing bridges the blocks that lie wholly in ink, and leaves the edge of a shadow where it is.
     paper = eroded(dilated(light, 2), 2)
     gain = (255 / np.maximum(paper, max(DEEPEST_SHADOW * paper.max(), 1))).astype(np.float32)
-    darkness = _relight(sample, shades, gain, BLOCK_SAMPLES, np.arange(256, dtype=np.uint8))
+    darkness = _relight(sample, negative, gain, BLOCK_SAMPLES, np.arange(256, dtype=np.uint8))
     inner = busy & (eroded(paper) > DEEPEST_SHADOW * paper.max())  # a black border is not ink
     written = np.kron(inner if inner.any() else busy, np.ones((BLOCK_SAMPLES, BLOCK_SAMPLES), bool))[
         : len(sample), : sample.shape[1]
@@ -40,7 +39,7 @@ def flatten(grey: Grey) -> Grey | None:
     stretch = _stretch(np.bincount(darkness[written], minlength=256))
     if stretch is None:
         return None
-    return _relight(frozen(grey), shades, gain, BLOCK_SAMPLES * step, stretch)
+    return _relight(frozen(grey), negative, gain, BLOCK_SAMPLES * step, stretch)
 
 
 def otsu(counts: NDArray[np.intp]) -> int:
@@ -98,18 +97,37 @@ def _quantile(counts: NDArray[np.intp], share: float) -> int:
     return int(np.searchsorted(np.cumsum(counts), share * counts.sum()))
 
 
-@njit(cache=True)
-def _relight(grey: Grey, shades: NDArray[np.float32], gain: NDArray[np.float32], block: int, table: Grey) -> Grey:
+def _relight(grey: Grey, negative: bool, gain: NDArray[np.float32], block: int, table: Grey) -> Grey:
     """Look each pixel's darkness up in `table`, with the blocks' gains interpolated between their centres."""
-    height, width = grey.shape
-    ink = np.empty((height, width), np.uint8)
+    ink = np.empty(grey.shape, np.uint8)
     if gain.min() == gain.max():
-        direct = np.array([table[max(255 - int(shade * gain[0, 0] + 0.5), 0)] for shade in shades])
-        for y in range(height):
-            for x in range(width):
-                ink[y, x] = direct[grey[y, x]]
-        return ink
-    wide = np.empty((len(gain), width), np.float32)
+        shades = np.arange(256, dtype=np.float32)[:: -1 if negative else 1]
+        _look_up(grey.ravel(), table[np.maximum(255 - (shades * gain[0, 0] + 0.5).astype(int), 0)], ink.ravel())
+    else:
+        _relight_unevenly(grey, np.uint8(255 * negative), gain, block, table[::-1].copy(), ink)
+    return ink
+
+
+@njit(cache=True)
+def _look_up(values: Grey, table: Grey, out: Grey) -> None:
+    for first in range(0, len(values), _STRETCH):
+        stretch, found, changes = values[first : first + _STRETCH], out[first : first + _STRETCH], np.uint8(0)
+        for n in range(len(stretch)):  # most stretches are of one shade, and this loop is vectorised
+            changes |= stretch[n] ^ stretch[0]
+        if changes:
+            for n in range(len(stretch)):
+                found[n] = table[stretch[n]]
+        else:
+            found[:] = table[stretch[0]]
+
+
+@njit(cache=True)
+def _relight_unevenly(
+    grey: Grey, flip: np.uint8, gain: NDArray[np.float32], block: int, table: Grey, ink: Grey
+) -> None:
+    """Here `table` is by lightness."""
+    height, width = grey.shape
+    wide, light = np.empty((len(gain), width), np.float32), np.empty(width, np.uint8)
     for x in range(width):
         at = min(max(x / block - 0.5, 0.0), gain.shape[1] - 1.0)
         for row in range(len(gain)):
@@ -119,6 +137,7 @@ def _relight(grey: Grey, shades: NDArray[np.float32], gain: NDArray[np.float32],
         at = min(max(y / block - 0.5, 0.0), len(gain) - 1.0)
         above, below, part = wide[int(at)], wide[min(int(at) + 1, len(gain) - 1)], np.float32(at % 1)
         for x in range(width):
-            light = shades[grey[y, x]] * (above[x] + (below[x] - above[x]) * part)
-            ink[y, x] = table[max(255 - int(light + 0.5), 0)]
-    return ink
+            lit = np.float32(np.uint8(grey[y, x] ^ flip)) * (above[x] + (below[x] - above[x]) * part)
+            light[x] = np.int32(min(lit + np.float32(0.5), np.float32(255)))
+        for x in range(width):
+            ink[y, x] = table[light[x]]

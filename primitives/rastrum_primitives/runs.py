@@ -113,8 +113,9 @@ def measure(runs: Numbers, starts: Numbers, out: Numbers) -> None:
 def count_under(runs: Numbers, starts: Numbers, piece: int, cover: Image, bits: int) -> int:
     count = 0
     for run in range(starts[piece], starts[piece + 1]):
-        for x in range(runs[run, 1], runs[run, 2]):
-            count += cover[runs[run, 0], x] & bits > 0
+        y = np.uint64(runs[run, 0])
+        for x in range(np.uint64(runs[run, 1]), np.uint64(runs[run, 2])):
+            count += cover[y, x] & bits > 0
     return count
 
 

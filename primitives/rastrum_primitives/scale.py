@@ -124,7 +124,8 @@ def _ruling(runs: Floats, stride: int) -> Ruling | None:
         size = order[larger][support[larger].argmax()]
     for _ in range(3):
         size = sizes[np.abs(sizes - size) <= 1.5 * SAME_SIZE].mean()
-    lines = runs[np.concatenate([np.arange(first, end) for first, end in combs[:, 3:].astype(int)])]
+    firsts, counts = combs[:, 3].astype(int), (combs[:, 4] - combs[:, 3]).astype(int)
+    lines = runs[np.arange(counts.sum()) + np.repeat(firsts - counts.cumsum() + counts, counts)]
     thickness = lines[lines[:, 2] <= np.quantile(lines[:, 2], 0.9), 2].mean()
     return Ruling(float(np.exp(size)), float(thickness), float(np.quantile(lines[:, 3], 0.2)), lines[:, :2])
 

@@ -23,6 +23,7 @@ _CELLS = 24
 _ZONES = 6  # a side, in each of which edges are counted by direction
 _DIRECTIONS = 8
 _REACH = 2.5  # standard deviations of the ink from its centre to the edge of the cells
+_BELL = 2.7  # likewise of the blur, beyond which a pixel gives a cell nothing
 _DEPTH = 1.3  # the square of the radial function's field depth
 _SIZE_DEPTH = 1.0  # likewise for the logarithms of width and height
 MOST_STRETCH = 1.7  # a piece whose width or height differs by more than this factor does not fit at all
@@ -56,11 +57,22 @@ class Shapes:
 
     def fit(self, prototypes: Shapes) -> Table:
         """From 0 to 1, with a row for each of these and a column for each prototype."""
-        correlation = np.maximum(self.cells @ prototypes.cells.T, 0)
-        distance = 2 - 2 * self.edges @ prototypes.edges.T
-        wider, taller = (np.square(self.sizes[:, axis, None] - prototypes.sizes[:, axis]) for axis in (0, 1))
-        fit = np.sqrt(correlation) * np.exp(-distance / (2 * _DEPTH) - (wider + taller) / (2 * _SIZE_DEPTH))
-        return np.asarray(fit * (np.maximum(wider, taller) < np.log(MOST_STRETCH) ** 2))
+        fit, nearness = self.cells @ prototypes.cells.T, self.edges @ prototypes.edges.T
+        _exponents(self.sizes, np.ascontiguousarray(prototypes.sizes.T), fit, nearness)
+        fit *= np.exp(nearness, out=nearness)
+        return np.asarray(fit)
+
+
+@numba.njit(cache=True)
+def _exponents(sizes: Table, others: Table, correlations: Table, nearness: Table) -> None:
+    """In place: the root of each correlation, and the logarithm of what it is multiplied by."""
+    most, zero, one = np.float32(math.log(MOST_STRETCH) ** 2), np.float32(0), np.float32(1)
+    for row in range(len(sizes)):
+        for n in range(others.shape[1]):
+            wider, taller = (sizes[row, 0] - others[0, n]) ** 2, (sizes[row, 1] - others[1, n]) ** 2
+            correlations[row, n] = np.sqrt(max(correlations[row, n], zero)) if max(wider, taller) < most else zero
+            away = (one - nearness[row, n]) / np.float32(_DEPTH)
+            nearness[row, n] = -away - (wider + taller) / np.float32(2 * _SIZE_DEPTH)
 
 
 def _unit(rows: Table) -> Table:
@@ -70,6 +82,7 @@ def _unit(rows: Table) -> Table:
 @numba.njit(cache=True)
 def _sample(runs: Numbers, starts: Numbers, measures: Numbers, weights: Table, cells: Table, moments: Table) -> None:
     """`weights` is room for what each column, and each row, gives to each cell; those of columns are summed up."""
+    across = np.zeros(_CELLS, np.float32)
     for piece in range(len(measures)):
         x, y, xx, yy = 0.0, 0.0, 0.0, 0.0
         for run in range(starts[piece], starts[piece + 1]):
@@ -84,18 +97,35 @@ def _sample(runs: Numbers, starts: Numbers, measures: Numbers, weights: Table, c
             # A narrow piece stays somewhat narrow, so that a wobble in its outline is not magnified.
             step = 2 * _REACH / _CELLS * spread * (max(wide, tall) / spread) ** 0.3
             blur = max(0.8 * step, 0.7)
-            for pixel in range(measures[piece, 2 + axis] - first):
-                for cell in range(_CELLS):
-                    distance = (first + pixel + 0.5 - centre - (cell + 0.5 - _CELLS / 2) * step) / blur
-                    weight = math.exp(-0.5 * distance * distance) / blur if abs(distance) < 2.7 else 0
-                    weights[axis, pixel + 1, cell] = weight + (0 if axis else weights[0, pixel, cell])
+            _spread(first + 0.5 - centre, measures[piece, 2 + axis] - first, step, blur, not axis, weights[axis])
+        left, top, own = measures[piece, 0], measures[piece, 1], cells[piece].reshape(_CELLS, _CELLS)
         for run in range(starts[piece], starts[piece + 1]):
-            first, end = runs[run, 1] - measures[piece, 0], runs[run, 2] - measures[piece, 0]
-            for i in range(_CELLS):
-                down = weights[1, runs[run, 0] - measures[piece, 1] + 1, i]
-                if down > 0:
-                    for j in range(_CELLS):
-                        cells[piece, i * _CELLS + j] += down * (weights[0, end, j] - weights[0, first, j])
+            before, after = weights[0, runs[run, 1] - left], weights[0, runs[run, 2] - left]
+            for j in range(_CELLS):
+                across[j] += after[j] - before[j]
+            if run + 1 == starts[piece + 1] or runs[run + 1, 0] != runs[run, 0]:
+                down = weights[1, runs[run, 0] - top + 1]
+                for i in range(_CELLS):
+                    for j in range(_CELLS if down[i] > 0 else 0):
+                        own[i, j] += down[i] * across[j]
+                across[:] = 0
+
+
+@numba.njit(cache=True)
+def _spread(start: float, pixels: int, step: float, blur: float, summed: bool, weights: Table) -> None:
+    """What each pixel gives to each cell, by a bell curve. From cell to cell that needs no further exponential."""
+    stride = step / blur
+    fall = math.exp(-stride * stride)
+    for pixel in range(pixels):
+        for cell in range(_CELLS):
+            weights[pixel + 1, cell] = weights[pixel, cell] if summed else 0
+        place = (start + pixel) / step + _CELLS / 2 - 0.5
+        first, last = max(math.ceil(place - _BELL / stride), 0), min(math.floor(place + _BELL / stride), _CELLS - 1)
+        distance = (place - first) * stride
+        weight, factor = math.exp(-0.5 * distance * distance) / blur, math.exp((distance - stride / 2) * stride)
+        for cell in range(first, last + 1):
+            weights[pixel + 1, cell] += weight
+            weight, factor = weight * factor, factor * fall
 
 
 @numba.njit(cache=True)
@@ -111,7 +141,11 @@ def _count_edges(cells: Table, edges: Table) -> None:
                 continue
             turn = (math.atan2(dy, dx) / (2 * math.pi) + 1) * _DIRECTIONS
             row, column = (y - 0.5) * (_ZONES - 1) / (_CELLS - 2), (x - 0.5) * (_ZONES - 1) / (_CELLS - 2)
-            for corner in range(8):
-                i, j, k = int(row) + corner // 4, int(column) + corner // 2 % 2, int(turn) + corner % 2
-                share = (1 - abs(row - i)) * (1 - abs(column - j)) * (1 - abs(turn - k))
-                edges[piece, (i * _ZONES + j) * _DIRECTIONS + k % _DIRECTIONS] += strength * share
+            i, j, k = int(row), int(column), int(turn)
+            for corner in range(4):
+                share = (
+                    strength * (row - i if corner & 2 else i + 1 - row) * (column - j if corner & 1 else j + 1 - column)
+                )
+                zone = ((i + corner // 2) * _ZONES + j + corner % 2) * _DIRECTIONS
+                edges[piece, np.uint64(zone + k % _DIRECTIONS)] += share * (k + 1 - turn)
+                edges[piece, np.uint64(zone + (k + 1) % _DIRECTIONS)] += share * (turn - k)

@@ -77,25 +77,30 @@ def _along_rows(
 ) -> NDArray[np.uint8]:
     taps = weights.shape[1]
     result = np.zeros((len(source), width), np.uint8)
-    row = np.zeros((source.shape[1] + 2 * taps) // 8 * 8 + 24, np.uint8)
-    words = row.view(np.uint64)
+    row = np.zeros((source.shape[1] + 2 * taps) // 8 * 8 + 16, np.uint8)
+    words, inner = row.view(np.uint64), row[taps:]
     for y in range(len(source)):
         for x in range(source.shape[1]):
-            row[np.uint64(x + taps)] = source[y, x]
-        origin, x = start + per_y * (y + 0.5) + per_x / 2 + 0.5 + taps // 2, 0
-        while x < width:
-            place = int((origin + per_x * x) * PHASES)
-            first, phase, step = place // PHASES, np.uint64(place % PHASES), 1
-            if 0 <= first <= source.shape[1] + taps:
-                word = np.uint64(first // 8)
-                if taps <= 8 and per_x > 0 and not words[word] | words[word + 1] | words[word + 2]:
-                    step += int(8 / per_x)  # most of a page is paper
-                else:
+            inner[x] = source[y, x]
+        origin, word = start + per_y * (y + 0.5) + per_x / 2 + 0.5 + taps // 2, 0
+        while word < len(words):  # most of a page is paper, so only what reaches a stretch of ink is summed
+            first = word
+            while words[word]:
+                word += 1
+            if word > first:
+                left = max(math.ceil((max(8 * first - taps, 0) - origin) / per_x), 0)
+                right = min(math.ceil((min(8 * word, source.shape[1] + taps + 1) - origin) / per_x), width)
+                for x in range(left, right):
+                    at, phase = divmod(np.uint64((origin + per_x * x) * PHASES), np.uint64(PHASES))
                     total = ONE // 2
-                    for tap in range(taps):
-                        total += weights[phase, tap] * row[np.uint64(first + tap)]  # unsigned: no test for wrapping
-                    result[y, x] = min(max(total // ONE, 0), 255)
-            x += step
+                    if taps == 4:  # the commonest, and unrolled only if it is spelt out
+                        for tap in range(4):
+                            total += weights[phase, tap] * row[at + np.uint64(tap)]  # unsigned: no test for wrapping
+                    else:
+                        for tap in range(taps):
+                            total += weights[phase, tap] * row[at + np.uint64(tap)]
+                    result[y, np.uint64(x)] = min(max(total // ONE, 0), 255)
+            word += 1
     return result
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import sys
 from typing import Annotated, Any
 
@@ -26,6 +28,8 @@ class _Command(typer.Typer):
             from rastrum.batch.pool import start_spare
 
             start_spare("music")
+            gc.set_threshold(100_000)  # this process makes little but modules, which stay
+            atexit.register(gc.freeze)
         return super().__call__(*arguments, **options)
 
 

@@ -29,7 +29,6 @@ _FORMS = {
     "or_": "({0} or {1})",
     "and_": "({0} and {1})",
     "not_": "(not {0})",
-    "within": "_within({0}, {1})",
     "negative": "(-{0})",
     "index": "{0}[{1}]",
     "weighted": "[{0}, {1}]",
@@ -179,12 +178,17 @@ class Writer:
 
     def _member(self, scope: Scope, item: Tree, items: Tree) -> str:
         if items.data == "name" and (limits := self.named_range(items.children[0], scope)):
-            return f"_within({self.source(item, scope)}, {limits})"
+            return _within(self.source(item, scope), *limits.split(", "))
         return f"({self.source(item, scope)} in {self.source(items, scope)})"
 
+    def _within(self, scope: Scope, value: Tree, limits: Tree) -> str:
+        return _within(self.source(value, scope), *self._limits(scope, limits.children))
+
     def _range(self, scope: Scope, *parts: Tree) -> str:
-        defaults = ("-_FAR", "_FAR", "0")
-        return ", ".join(self.source(p, scope) if p else d for p, d in zip(parts, defaults, strict=True))
+        return ", ".join(self._limits(scope, parts))
+
+    def _limits(self, scope: Scope, parts: Sequence[Tree]) -> list[str]:
+        return [self.source(p, scope) if p else d for p, d in zip(parts, ("-_FAR", "_FAR", "0"), strict=True)]
 
     def _zone(self, scope: Scope, *parts: Tree) -> str:
         return f"_Zone({', '.join(self.source(part, scope) for part in parts if part)})"
@@ -265,6 +269,12 @@ class Writer:
                 self.fault(field, *fault)
             given[str(name)] = self.source(value, scope)
         return given
+
+
+def _within(value: str, lowest: str, highest: str, slack: str) -> str:
+    if slack in ("0", "0.0"):
+        return f"(1.0 if {lowest} <= {value} <= {highest} else 0.0)"
+    return f"_within({value}, {lowest}, {highest}, {slack})"
 
 
 def _field_fault(

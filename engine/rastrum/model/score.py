@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 STEPS = "CDEFGAB"
@@ -53,7 +54,11 @@ class Key:
         steps = SHARP_ORDER[:fifths] if fifths >= 0 else SHARP_ORDER[::-1][:-fifths]
         return cls(tuple(KeySign(step, 1 if fifths > 0 else -1) for step in steps))
 
-    @property
+    def __hash__(self) -> int:
+        """Keys are looked up very often, and this tells the usual ones apart."""
+        return hash((len(self.signs), self.signs[0].alter if self.signs else 0))
+
+    @cached_property
     def fifths(self) -> int | None:
         """None for a key that the circle of fifths does not hold."""
         count = len(self.signs) * (-1 if self.signs and self.signs[0].alter < 0 else 1)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import gc
 import hashlib
 import io
 import math
 import time
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,8 +25,9 @@ if TYPE_CHECKING:
     from rastrum_primitives.scan import Scan
 
 PICTURE_UNIT = 8  # pixels a unit in the report's picture
+_FEW_PAGES = 8  # The pictures of later ones take a sixth less room, in seven times the time.
 _LARGEST_WEBP = 2**14  # pixels a side
-_GREYS = np.digitize(np.arange(256), (50, 115, 185)).astype(np.uint8)
+_GREYS = np.digitize(np.arange(256), (50, 115, 185)).tolist()
 UPRIGHT = 0.5  # a page that is less surely the right way up is also read upside down
 
 
@@ -65,8 +66,6 @@ def read_page(task: PageTask) -> PageReading:
         return failed_page(task.page, f"it was not read within the time limit of {task.time_limit:g} seconds")
     except MemoryError:
         return failed_page(task.page, "there is not enough memory to read it")
-    finally:
-        gc.collect()  # the page's images hang on a few cycles
 
 
 def failed_page(page: int, cause: str) -> PageReading:
@@ -115,7 +114,7 @@ def _placed(page: int, grey: NDArray[np.uint8], scan: Scan) -> PageReading:
     height, width = grey.shape
     reading = PageReading(page, "read", width, height, to_input=scan.to_input.ravel().tolist())
     reading.fingerprint = _fingerprint(grey)
-    reading.picture = _picture(grey, PICTURE_UNIT / math.hypot(*scan.to_input[:, 0]))
+    reading.picture = _picture(grey, PICTURE_UNIT / math.hypot(*scan.to_input[:, 0]), small=page > _FEW_PAGES)
     if not scan.leaves:
         return reading
     return WarpedReading(**vars(reading), leaves=[[top, *matrix.ravel().tolist()] for top, matrix in scan.leaves])
@@ -129,10 +128,8 @@ def _fingerprint(grey: NDArray[np.uint8]) -> str:
     return "p" + np.packbits((mixtures.reshape(64, -1) - np.float32(0.5)) @ shades > 0).tobytes().hex()
 
 
-def _picture(grey: NDArray[np.uint8], scale: float) -> bytes:
+def _picture(grey: NDArray[np.uint8], scale: float, small: bool) -> bytes:
     """Evenly lit and in four greys, a page takes a fifth of the room of a JPEG that is as legible."""
-    from PIL import WebPImagePlugin  # noqa: F401 (or Pillow would load every plugin to find this one)
-
     from rastrum_primitives.grids import shrunk
     from rastrum_primitives.ink import flatten
 
@@ -142,10 +139,12 @@ def _picture(grey: NDArray[np.uint8], scale: float) -> bytes:
         size = max(round(width * scale), 1), max(round(height * scale), 1)
         image = image.resize(size, Image.Resampling.HAMMING, (0, 0, width / factor, height / factor))
     ink = flatten(np.asarray(image))
-    image = Image.fromarray(_GREYS[255 - np.asarray(image) if ink is None else ink])
+    image = Image.fromarray(255 - np.asarray(image) if ink is None else ink).point(_GREYS)
     image.putpalette([shade for shade in (255, 170, 90, 0) for _ in "rgb"])
-    if max(image.size) < _LARGEST_WEBP:
+    if small and max(image.size) < _LARGEST_WEBP:
+        from PIL import WebPImagePlugin  # noqa: F401 (or Pillow would load every plugin to find this one)
+
         image.save(data, "WEBP", lossless=True, method=1, quality=0)
     else:
-        image.save(data, "PNG", bits=2)
+        image.save(data, "PNG", bits=2, compress_type=zlib.Z_RLE)
     return data.getvalue()

@@ -28,12 +28,16 @@ def waking(body: Matcher, erased: frozenset[str]) -> Matcher:
     """The best match of a rule, with a step budget of its own, and its goals woken at its end."""
 
     def claimed_to_erase(search: Search) -> list[Any]:
-        signs = {name for name, entry in search.signs.items() if name in erased or entry["kind"] in erased}
-        claimed = [entry[0] for entry in search.trail if type(entry) is tuple]
+        """Without those that the last call gave, if they all stand."""
+        trail, told = search.trail, search.told.get(erased, [])
+        search.told[erased] = trail[:]
+        fresh = trail[len(told) :] if trail[: len(told)] == told else trail
+        claimed = [entry[0] for entry in fresh if type(entry) is tuple]
         return [
             e
             for e in claimed
-            if (type(e) is Reading and e.name in signs) or (type(e) is Segment and e.stroke in erased)
+            if (type(e) is Reading and (e.name in erased or search.signs[e.name]["kind"] in erased))
+            or (type(e) is Segment and e.stroke in erased)
         ]
 
     def settle(search: Search, frame: Frame, zone: Zone) -> list[Match]:

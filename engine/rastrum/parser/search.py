@@ -107,6 +107,7 @@ class Search:
     trail: list[Entry] = field(default_factory=list)
     troubles: list[Trouble] = field(default_factory=list)
     afresh: set[Bounds] = field(default_factory=set)  # regions that are segmented already
+    told: dict[frozenset[str], list[Entry]] = field(default_factory=dict)  # the trail when these were last erased
 
     def give_up(self) -> NoReturn:
         raise BudgetError

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from rastrum.language.program import Frame, Measure, Terminal
+from rastrum.language.program import Expression, Frame, Measure, Terminal
 from rastrum.language.values import FAR, Node, Zone, cause_of, within
 from rastrum.parser.elements import Reading, Segment
 from rastrum.parser.search import (
@@ -22,6 +23,8 @@ from rastrum.parser.search import (
 )
 
 _NEARNESS = 0.1  # the most that distance from a zone's aim can cost; it only settles ties
+_NUMBERS = re.compile(r"([-0-9.(), ]|_FAR)*")  # the source of limits that are the same everywhere
+_Limit = tuple[str, Expression | None, float, float, float]  # a measure, and its lowest, highest and slack
 _BOX = ("x", "y", "left", "top", "right", "bottom", "width", "height")
 MEASURES: dict[str, tuple[str, ...]] = {
     "segment": (*_BOX, "length", "thickness", "slope", "bow", "inked", "breaks", "x0", "y0", "x1", "y1"),
@@ -63,37 +66,48 @@ def measured(measure: Measure, element: Any, frame: Frame, zone: Zone) -> Any:
 
 class _Finder:
     def __init__(self, terminal: Terminal) -> None:
-        self.terminal = terminal
+        self.terminal, self.key = terminal, terminal.key
         self.is_symbol, self.is_text = terminal.source == "symbol", terminal.source == "text"
         self.has_floor = self.is_symbol and not any(measure.name == "belief" for measure in terminal.measures)
+        is_fixed = all(_NUMBERS.fullmatch(measure.limits.code) for measure in terminal.measures)
+        self.limits = self._limits([], None, None) if is_fixed else None
+        # A symbol that is believed less than this cannot fit, and most that are near a zone are so faint.
+        beliefs = [(lowest, slack) for name, _, lowest, _, slack in (self.limits or ())[:1] if name == "belief"]
+        self.faintest = beliefs[0][0] - beliefs[0][1] if beliefs and self.is_symbol else 0.0
+
+    def _limits(self, frame: Frame, zone: Zone | None, last: Any) -> list[_Limit]:
+        return [(own.name, own.value) + own.limits.evaluate(frame, zone, last) for own in self.terminal.measures]
+
+    def pick(self, search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
+        assert self.terminal.among
+        found = listed(self.terminal.among.evaluate(frame, zone, search.last), self.terminal.place)
+        search.steps -= 1 + len(found) // 8
+        if search.steps < 0:
+            raise BudgetError
+        found = _reaching(found, zone) if len(found) > 2 else found
+        return self._fitting(found, search, frame, zone) if found else NO_MATCH
 
     def match(self, search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        terminal = self.terminal
-        if terminal.among:
-            found = listed(terminal.among.evaluate(frame, zone, search.last), terminal.place)
-            search.steps -= len(found) // 8
-            found = _reaching(found, zone) if len(found) > 2 else found
-        else:
-            found = (search.index.shelves.get(terminal.key) or search.index.view(terminal)).near(zone)
-            search.steps -= len(found) // 8
-        search.steps -= 1
+        found = (search.index.shelves.get(self.key) or search.index.view(self.terminal)).near(zone)
+        search.steps -= 1 + len(found) // 8
         if search.steps < 0:
             raise BudgetError
         return self._fitting(found, search, frame, zone) if found else NO_MATCH
 
     def _fitting(self, found: Sequence[Any], search: Search, frame: Frame, zone: Zone) -> Iterator[Outcome]:
-        terminal, last, limits, is_symbol = self.terminal, search.last, None, self.is_symbol
+        terminal, last, limits, is_symbol = self.terminal, search.last, self.limits, self.is_symbol
         role = terminal.role and role_in(terminal.role, frame, zone, last)
+        faintest = search.limits.belief if self.has_floor else self.faintest
         for element in found:
             claims = None if role is None else claims_of(element) if terminal.among else element.claims
-            if claims and not is_free(claims, role or "") or self.has_floor and element.belief < search.limits.belief:
+            if claims and not is_free(claims, role or "") or is_symbol and element.belief < faintest:
                 continue
             x, y = (element.x, element.y) if is_symbol else nearest_point(element, zone)
             degree = 1.0 if zone.top <= y <= zone.bottom else within(y, zone.top, zone.bottom, zone.y_slack)
             if degree and not zone.left <= x <= zone.right:
                 degree *= within(x, zone.left, zone.right, zone.x_slack)
             if degree and terminal.measures:
-                limits = limits or [(own, own.limits.evaluate(frame, zone, last)) for own in terminal.measures]
+                limits = limits or self._limits(frame, zone, last)
                 degree = self._fit(degree, element, limits, search, frame, zone)
             if not degree:
                 continue
@@ -112,22 +126,19 @@ class _Finder:
                 search.trail.pop()
 
     def _fit(
-        self, degree: float, element: Any, limits: list[tuple[Measure, Any]], search: Search, frame: Frame, zone: Zone
+        self, degree: float, element: Any, limits: list[_Limit], search: Search, frame: Frame, zone: Zone
     ) -> float:
-        for measure, (lowest, highest, slack) in limits:
-            if self.is_text and (measure.name == "belief" or measure.value):
+        for name, measure, lowest, highest, slack in limits:
+            if self.is_text and (name == "belief" or measure):
                 search.evidence.read(element)
             try:
-                value = measured(measure, element, frame, zone) if measure.value else getattr(element, measure.name)
-                degree *= 1.0 if lowest <= value <= highest else within(value, lowest, highest, slack)
+                value = measure.evaluate(frame, zone, element) if measure else getattr(element, name)
+                if not lowest <= value <= highest and not (degree := degree * within(value, lowest, highest, slack)):
+                    break
             except (AttributeError, TypeError) as error:
-                raise RuleError(
-                    self.terminal.place, f"'{measure.name}' cannot be measured: {cause_of(error)}"
-                ) from error
-            if not degree:
-                break
+                raise RuleError(self.terminal.place, f"'{name}' cannot be measured: {cause_of(error)}") from error
         return degree
 
 
 def terminal_matcher(terminal: Terminal) -> Matcher:
-    return _Finder(terminal).match
+    return _Finder(terminal).pick if terminal.among else _Finder(terminal).match

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -60,7 +60,11 @@ class Search:
     def __init__(self, items: Sequence[Item], rules: Rules, setting: Setting) -> None:
         self.items, self.rules, self.setting, self.price = items, rules, setting, rules.prices
         self._hole = self.price.hole_in_shared_staff if setting.shared else self.price.hole
+        # With no length to meet, a dear reading has little to gain later.
+        self._hope = self.price.beyond_hope if setting.length else self.price.beyond_hope / 2
+        self._bound = math.inf  # the most that a reading up to the present item may cost
         self._joins: dict[tuple[Item, Item], float] = {}
+        self._stems_alike = cache(rules.stems_alike)
         self._unevens: dict[tuple[Item, bool], float] = {}
         self._ratios_known: dict[tuple[_Voice, Item, bool], list[tuple[float, Ratio | None]]] = {}
         self._steps: dict[tuple[Item, Item], tuple[float, float]] = {}
@@ -89,51 +93,47 @@ class Search:
 
     def _ends(self, distinct: bool) -> list[_State]:
         states = [_State(0.0, 0, (), None, 0, None, math.inf)]
-        # With no length to meet, a dear reading has little to gain later.
-        hope = self.price.beyond_hope if self.setting.length else self.price.beyond_hope / 2
         for item in self.items:
             # States with the same future are merged. The loser is remembered only as a margin.
             best: dict[object, _State] = {}
-            bound, options = math.inf, [(option, option.ticks) for option in item.options]
+            self._bound, options = math.inf, [(option, option.ticks) for option in item.options]
+            reward = self.price.tuplet_number if item.figures else 0
             for state in states:
-                if state.cost > bound + self.price.tuplet_number * bool(item.figures):
+                if state.cost > self._bound + reward:
                     break
-                for after in self._successors(state, item, options, bound):
+                for after in self._successors(state, item, options, reward):
                     key = after.now, after.latest, frozenset(after.voices), distinct and after.notes
                     if (rival := best.setdefault(key, after)) is not after:
                         best[key] = _merged(rival, after)
-                    if after.cost + hope < bound:
-                        bound = after.cost + hope
-            states = sorted([s for s in best.values() if s.cost <= bound], key=_cost)[: self.price.readings_kept]
+            states = sorted([s for s in best.values() if s.cost <= self._bound], key=_cost)[: self.price.readings_kept]
         return [state._replace(cost=state.cost + self._closing(state)) for state in states]
 
-    def _successors(self, state: _State, item: Item, options: list[tuple[Option, int]], bound: float) -> list[_State]:
-        """`options` are the item's, each with its ticks."""
-        limit, found = bound + (self.price.tuplet_number if item.figures else 0), list[_State]()
-        entries = self._entries(state, item, limit - state.cost)
+    def _successors(self, state: _State, item: Item, options: list[tuple[Option, int]], reward: float) -> list[_State]:
+        """`options` are the item's, each with its ticks. `reward` is the most that it can earn."""
+        entries, found = self._entries(state, item, self._bound + reward - state.cost), list[_State]()
         for option, ticks in options:
             cost = state.cost + option.cost
-            if cost > limit:
+            if cost > self._bound + reward:
                 break
             if not ticks:
                 notes = hash((state.notes, id(item))) if item.notes else state.notes
                 found.append(_State(cost, *state[1:4], notes, (state.path, item, option, state.now), state.margin))
+                self._bound = min(self._bound, cost + self._hope)
                 continue
             for entry in entries:
-                if cost + entry[0] > limit:
+                if cost + entry[0] > self._bound + reward:
                     break
-                found += self._placed(state, item, option, ticks, entry, bound)
+                self._place(state, item, option, ticks, entry, found)
         return found
 
-    def _placed(
-        self, state: _State, item: Item, option: Option, ticks: int, entry: _Entry, bound: float
-    ) -> list[_State]:
+    def _place(self, state: _State, item: Item, option: Option, ticks: int, entry: _Entry, found: list[_State]) -> None:
         """One reading that comes in one way, under each ratio."""
-        (cost, index, onset), voices, found = entry, state.voices, []
+        (cost, index, onset), voices, bound = entry, state.voices, self._bound
         voice = voices[index] if index < len(voices) else _NEW_VOICE
-        if ticks != voice.ticks and self.setting.length and voice.last and voice.last is self.beam_before.get(item):
-            cost += self._uneven(voice.last, item, ticks > voice.ticks)
-        if (ratios := self._ratios_known.get(key := (voice, item, ticks != voice.ticks))) is None:
+        _, last, _, so_far, had_tuplet, last_ticks = voice
+        if ticks != last_ticks and last and self.setting.length and last is self.beam_before.get(item):
+            cost += self._uneven(last, item, ticks > last_ticks)
+        if (ratios := self._ratios_known.get(key := (voice, item, ticks != last_ticks))) is None:
             ratios = self._ratios_known[key] = self._tuplets(*key)
         cost = state.cost + option.cost + cost
         for tuplet_cost, ratio in ratios:
@@ -141,16 +141,17 @@ class Search:
                 continue
             timing, duration, written = self._timing(voice, ticks, option.dots, onset, ratio)
             total = cost + tuplet_cost + timing
-            if ratio and voice.written:
-                total += self.price.uneven_tuplet * (ticks != voice.ticks)
+            if ratio and so_far:
+                total += self.price.uneven_tuplet * (ticks != last_ticks)
                 total += 0 if written else self._last_of_tuplet(voice, item, ratio)
             if total <= bound:
-                after = _made(_Voice, (onset + duration, item, ratio, written, voice.had_tuplet or bool(ratio), ticks))
+                after = _made(_Voice, (onset + duration, item, ratio, written, had_tuplet or ratio is not None, ticks))
                 notes = hash((state.notes, onset, duration)) if item.notes else state.notes
                 path = state.path, item, option, onset, duration, index, ratio
                 all_voices = (*voices[:index], after, *voices[index + 1 :])
                 found.append(_made(_State, (total, onset, all_voices, item, notes, path, state.margin)))
-        return found
+                if total + self._hope < bound:
+                    bound = self._bound = total + self._hope
 
     def _timing(self, voice: _Voice, ticks: int, dots: int, onset: int, ratio: Ratio | None) -> tuple[float, int, int]:
         """What its place in the bar costs, its duration, and the ticks so far of a tuplet that it leaves open."""
@@ -168,7 +169,7 @@ class Search:
         elif length and duration >= QUARTER and onset % (QUARTER // 2):
             cost += price.long_syncopation
         if length and onset + duration > length:
-            cost += price.overfull if max(voice.end, onset) <= length else price.further_overfull
+            cost += price.overfull if onset <= length else price.further_overfull
         return cost, duration, written
 
     def _entries(self, state: _State, item: Item, most: float) -> list[_Entry]:
@@ -177,31 +178,38 @@ class Search:
         together, apart = self._step(state.latest, item) if state.latest else (0.0, 0.0)
         ends = [voice.end for voice in state.voices]
         onsets = {now, *ends, *setting.onsets(item)} if setting.onsets else {now, *ends}
-        for index, voice in enumerate((*state.voices, _NEW_VOICE)[: self.price.voices]):
-            joining, latest = None, voice.end + QUARTER if voice.written else math.inf
-            for onset in onsets:
-                if now <= onset <= latest and onset >= voice.end and (together if onset == now else apart) <= most:
+        steps = [
+            (onset, step) for onset in onsets if onset >= now and (step := apart if onset > now else together) <= most
+        ]
+        for index, voice in enumerate((*state.voices, _NEW_VOICE)[: self.price.voices if steps else 0]):
+            joining, end = None, voice.end
+            for onset, step in steps:
+                if onset >= end and not (voice.written and onset > end + QUARTER):
                     joining = self._joining(state, voice, item) if joining is None else joining
-                    cost = joining + (together if onset == now else apart)
-                    if cost <= most and (onset > voice.end or len(ends) > 1 or index):
+                    cost = joining + step
+                    if cost <= most and (onset > end or len(ends) > 1 or index):
                         cost += self._waiting(item, ends, index, now, onset)
                     if cost <= most and setting.misfit:
                         cost += self.price.misaligned * setting.misfit(item, onset)
-                    entries += ((cost, index, onset),) if cost <= most else ()
-        return sorted(entries)
+                    if cost <= most:
+                        entries.append((cost, index, onset))
+        entries.sort()
+        return entries
 
     def _joining(self, state: _State, voice: _Voice, item: Item) -> float:
         price, before = self.price, self.beam_before.get(item)
-        if voice.last:
-            breaks_beam = before and voice.last is not before and voice.last.notes
-            return self._join(voice.last, item) + price.broken_beam * bool(breaks_beam)
-        sounding = [other.last for other in state.voices if other.end > state.now and other.last]
-        alike = any(self.rules.stems_alike(other.node, item.node) for other in sounding)
-        return price.new_voice * bool(state.voices) + price.same_stems * alike + price.broken_beam * bool(before)
+        if last := voice.last:
+            return self._join(last, item) + (price.broken_beam if before and last is not before and last.notes else 0)
+        cost = price.new_voice if state.voices else 0
+        for other in state.voices:
+            if other.end > state.now and other.last and self._stems_alike(other.last.node, item.node):
+                cost += price.same_stems
+                break
+        return cost + price.broken_beam if before else cost
 
     def _waiting(self, item: Item, ends: list[int], index: int, now: int, onset: int) -> float:
         """What the silences before an onset cost, in the item's own voice and in the others."""
-        price, reached, cost = self.price, max(ends, default=0), 0.0
+        price, reached, cost = self.price, max(ends) if ends else 0, 0.0
         late = onset > (ends[index] if index < len(ends) else 0)
         if late:
             cost += self._hole if onset > reached else price.late_entry

@@ -57,13 +57,12 @@ class Comparer:
             fits[:, sign] += np.maximum(shapes.fit(own)[:, 0] - fits[:, sign], 0) * allowed[:, sign] / 2
         rows = self._best_set(pieces, fits, intact)
         self._hold_against_the_page(shapes, fits, rows)
-        for row in rows:
-            box = pieces.boxes[row]
-            nearest = np.lexsort((-each[row], prototypes.signs))[prototypes.firsts]
-            places = shapes.centres[row] + prototypes.anchors[nearest] * np.exp(shapes.sizes[row])
-            places = np.where(np.isnan(places), (box[:2] + box[2:]) / 2, places)
-            bounds = tuple((box / FINE).tolist())
-            yield Likeness(bounds, pieces.areas[row] / FINE**2, fits[row], places / FINE, nearest, intact[row])
+        nearest = _best_of_each(each[rows], prototypes.firsts)
+        boxes, areas = pieces.boxes[rows], (pieces.areas[rows] / FINE**2).tolist()
+        places = shapes.centres[rows, None] + prototypes.anchors[nearest] * np.exp(shapes.sizes[rows, None])
+        places = np.where(np.isnan(places), (boxes[:, None, :2] + boxes[:, None, 2:]) / 2, places) / FINE
+        for n, (row, bounds) in enumerate(zip(rows, (boxes / FINE).tolist(), strict=True)):
+            yield Likeness(tuple(bounds), areas[n], fits[row], places[n], nearest[n], intact[row])
 
     def _best_set(self, pieces: Pieces, fits: Table, intact: NDArray[np.bool_]) -> Numbers:
         best, new = fits.max(1), self._new[fits.argmax(1)]
@@ -92,6 +91,13 @@ class Comparer:
         signs = fits[clear].argmax(1)
         for sign in np.flatnonzero(np.bincount(signs) >= _FEWEST_CLEAR).tolist():
             self._own[sign] = shapes.mean(clear[signs == sign])
+
+
+def _best_of_each(fits: Table, firsts: Numbers) -> Numbers:
+    """For each row, the first best column of each group."""
+    count = fits.shape[1]
+    best = np.maximum.reduceat(fits, firsts, axis=1).repeat(np.diff(firsts, append=count), axis=1)
+    return np.asarray(np.minimum.reduceat(np.where(fits == best, np.arange(count), count), firsts, axis=1))
 
 
 def _clear(fits: Table, rows: Numbers) -> Numbers:
