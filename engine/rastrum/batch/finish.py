@@ -49,10 +49,11 @@ class Wishes:
 def warm_up(grammar: Grammar) -> None:
     """Load what `finish` needs, in a worker that has no page to read."""
     # The process that only hands jobs out is spared such imports.
+    from rastrum.music.draft import instruments_of
     from rastrum.music.join import rules_of
     from rastrum.report import html_report
 
-    rules_of(grammar)
+    instruments_of(rules_of(grammar))
     html_report("", Joined(Score(), [], []), [])
     importlib.import_module("verovio")
 

@@ -12,7 +12,7 @@ import queue
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -23,7 +23,7 @@ ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
 # glibc would hand each picture's memory back to the system, and fault the next one in page by page.
-KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+KEEP_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 RETURN_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**17)}  # for a long join, which makes no pictures
 _shared: dict[bytes, Any] = {}
 
@@ -91,17 +91,27 @@ class _Pieces(list[bytes]):
         return pieces
 
 
-def _get_ready(grammar: str) -> None:
-    """Load what reading a page needs, while the parent still checks its options."""
+def _getting_ready(grammar: str) -> Iterator[None]:
+    """Load what reading a page needs, step by step, while the parent still checks its options."""
     from rastrum_primitives.compiled import start_without_blas
 
     start_without_blas()
     from rastrum.grammar import load_grammar
     from rastrum.grammar.folders import built_in_names
 
+    yield
+    import numpy as np
+
+    from rastrum.page.evidence.sightings import Eye
+    from rastrum_primitives.grids import shrunk
+
     importlib.import_module("rastrum.page.recognition")
-    if grammar in built_in_names():
-        load_grammar(grammar)
+    yield
+    if grammar in built_in_names() and (loaded := load_grammar(grammar)).settings.get("network"):
+        yield
+        Eye(loaded)
+    yield
+    shrunk(np.zeros((2, 2), np.uint8), 2)  # numba sets itself up at its first call
 
 
 def serve(grammar: str | None = None) -> None:
@@ -113,8 +123,9 @@ def serve(grammar: str | None = None) -> None:
     gc.disable()  # a job makes millions of small objects, and hardly any cycles among those that it drops
     jobs: queue.SimpleQueue[tuple[bytes, float]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(questions, jobs), daemon=True).start()
-    if grammar is not None:
-        _get_ready(grammar)
+    for _ in () if grammar is None else _getting_ready(grammar):
+        if not jobs.empty():
+            break
     gc.freeze()
     loaded = len(sys.modules)
     while True:

@@ -136,7 +136,7 @@ class Crew:
     def dismiss(self) -> None:
         with self._lock:
             self._dismissed = True
-            for worker in self._busy:
+            for worker in (*self._busy, *self._idle):  # all at once, as each takes a while to give its memory back
                 worker.process.kill()
             while self._idle:
                 self._idle.pop().end()

@@ -39,7 +39,7 @@ _SETTLED = "solution", "misalignment", "tuplets_about", "tuplets_after"
 
 
 @lru_cache(maxsize=2)  # it knows the labels that it has read
-def _instruments(rules: Rules) -> Instruments:
+def instruments_of(rules: Rules) -> Instruments:
     return Instruments(rules.grammar.instrument_tables, rules.label_prices)
 
 
@@ -52,7 +52,7 @@ class _Groundwork:
         self.systems = read_systems(readings, rules, memory.pages)
         correct_structure(self.systems, hints.corrections, self.places, rules)
         if self.systems:
-            self.instruments = _instruments(rules)
+            self.instruments = instruments_of(rules)
             self.instruments.tidy()
             self.seats = self._seat()
             self._sharing = {system: sharing(system) for system in self.systems}

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,9 @@ from rastrum_primitives.scan import FINE, Scan
 from rastrum_primitives.segments import Search, find_lines
 
 Limits = Mapping[str, Any]
+_Pixels = tuple[NDArray[np.float64], NDArray[np.float64]]  # along and across
 
+_pixels = WeakKeyDictionary[Segment, _Pixels]()  # a line is covered several times
 _MOST_FUSED = 3
 _TOUCH = 0.3  # units
 _ASIDE = round(0.15 * FINE)  # pixels from a line at which its ink is sought
@@ -75,10 +77,11 @@ def measure_ink(lines: Iterable[Segment], strokes: Mapping[str, Limits], scan: S
         line.inked, line.breaks = ink_along(scan.fine, scan.threshold, *pixels_of(line), line.vertical, _ASIDE)
 
 
-@lru_cache(maxsize=8192)  # a line is covered several times
-def pixels_of(line: Segment) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    both = np.array((line.along, line.across)) * FINE
-    return both[0], both[1]
+def pixels_of(line: Segment) -> _Pixels:
+    if (pixels := _pixels.get(line)) is None:
+        both = np.array((line.along, line.across)) * FINE
+        pixels = _pixels[line] = both[0], both[1]
+    return pixels
 
 
 def apart_from(segments: Sequence[Segment], others: Sequence[Element]) -> list[Segment]:
