@@ -13,15 +13,18 @@ import pytest
 
 from rastrum.batch.jobs import Failure, Packer
 from rastrum.batch.pool import LocalPool
+from rastrum.batch.processes import CAN_FORK
 from rastrum.cli.terminal import say
 from rastrum.support import files
 
 pack = Packer(object()).pack
+both_ways = pytest.mark.parametrize("grammar", [None, ""], ids=["spawned", "made ready"])
+forking = pytest.mark.skipif(not CAN_FORK, reason="workers are forked only on Linux")
 
 
-@pytest.fixture
-def run():
-    with closing(LocalPool(1)) as pool:
+@pytest.fixture(params=[None, ""], ids=["spawned", "made ready"])
+def run(request):
+    with closing(LocalPool(1, request.param)) as pool:
         yield lambda job, limit=60, fresh=False: pool.result(pool.submit(job, limit, fresh))
 
 
@@ -58,13 +61,44 @@ def test_a_job_outlives_a_worker_that_was_killed(run):
     assert run(pack(os.getpid)) not in (worker, os.getpid())
 
 
-def test_closing_ends_busy_workers():
-    pool = LocalPool(1)
+@both_ways
+def test_closing_ends_busy_workers(grammar):
+    pool = LocalPool(1, grammar)
     worker = pool.result(pool.submit(pack(os.getpid), 60))
     pool.submit(pack(time.sleep, 3600), 3600)
     pool.close()
     with pytest.raises(ProcessLookupError):
         os.kill(worker, 0)
+
+
+@forking
+def test_forks_come_from_one_process_that_is_ready_and_has_no_thread():
+    with closing(LocalPool(1, "music")) as pool:
+        template = pool.result(pool.submit(pack(os.getppid), 60))
+        assert template != os.getpid() and len(os.listdir(f"/proc/{template}/task")) == 1
+        assert "onnxruntime" in Path(f"/proc/{template}/maps").read_text()
+        assert pool.result(pool.submit(pack(sys.exit, "farewell"), 60)).cause.endswith("SystemExit: farewell)")
+        assert pool.result(pool.submit(pack(os.getppid), 60)) == template
+
+
+@forking
+def test_workers_are_spawned_once_their_template_is_lost():
+    with closing(LocalPool(1, "")) as pool:
+        template, worker = (pool.result(pool.submit(pack(own), 60)) for own in (os.getppid, os.getpid))
+        os.kill(template, 9)
+        os.kill(worker, 9)
+        assert pool.result(pool.submit(pack(os.getppid), 60)) == os.getpid()
+
+
+@forking
+def test_the_time_of_a_fork_is_counted_as_its_callers():
+    before = os.times().children_user
+    with closing(LocalPool(1, "")) as pool:
+        template = pool.result(pool.submit(pack(os.getppid), 60))
+        pool.result(pool.submit(pack(sum, range(10**7)), 60))
+        own = pool.result(pool.submit(pack(os.times), 60)).user
+        ticks = int(Path(f"/proc/{template}/stat").read_text().rpartition(")")[2].split()[11])
+    assert os.times().children_user - before >= own + ticks / os.sysconf("SC_CLK_TCK") - 0.03
 
 
 def test_the_page_task_loads_no_joining_code():

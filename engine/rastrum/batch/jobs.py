@@ -15,7 +15,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NoReturn
 
 from rastrum.support.errors import RastrumError
 
@@ -91,7 +91,7 @@ class _Pieces(list[bytes]):
         return pieces
 
 
-def _getting_ready(grammar: str) -> Iterator[None]:
+def getting_ready(grammar: str) -> Iterator[None]:
     """Load what reading a page needs, step by step, while the parent still checks its options."""
     from rastrum_primitives.compiled import start_without_blas
 
@@ -114,7 +114,7 @@ def _getting_ready(grammar: str) -> Iterator[None]:
     shrunk(np.zeros((2, 2), np.uint8), 2)  # numba sets itself up at its first call
 
 
-def serve(grammar: str | None = None) -> None:
+def serve(grammar: str | None = None) -> NoReturn:
     """Answer the jobs that come on standard input until it closes. With a grammar, it first gets ready for pages."""
     questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     with open(os.devnull, "rb") as nothing:
@@ -123,7 +123,7 @@ def serve(grammar: str | None = None) -> None:
     gc.disable()  # a job makes millions of small objects, and hardly any cycles among those that it drops
     jobs: queue.SimpleQueue[tuple[bytes, float]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(questions, jobs), daemon=True).start()
-    for _ in () if grammar is None else _getting_ready(grammar):
+    for _ in () if grammar is None else getting_ready(grammar):
         if not jobs.empty():
             break
     gc.freeze()

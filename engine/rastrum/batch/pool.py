@@ -8,17 +8,16 @@ from __future__ import annotations
 
 import os
 import pickle
-import subprocess
-import sys
 import tempfile
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, Protocol
 
-from rastrum.batch.jobs import KEEP_MEMORY, ONE_THREAD, RETURN_MEMORY, Failure
+from rastrum.batch.jobs import RETURN_MEMORY, Failure
+from rastrum.batch.processes import CAN_FORK, Forked, Spawned, Template
 
 
 class Pool(Protocol):
@@ -41,61 +40,55 @@ def cores() -> int:
 
 
 class _Worker:
-    """A fresh interpreter rather than a fork: it inherits no threads, and does not import the caller's script."""
-
-    def __init__(self, grammar: str | None, memory: Mapping[str, str] = KEEP_MEMORY) -> None:
+    def __init__(self, start: Callable[..., Spawned | Forked], *how: object) -> None:
         self.log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `end`)
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from rastrum.batch.jobs import serve; serve({grammar!a})"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=None if os.environ.get("RASTRUM_DEBUG") else self.log,
-            env={**memory, **os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the parent alone
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same, on Windows
-        )
+        self.process = start(None if os.environ.get("RASTRUM_DEBUG") else self.log, *how)
 
     def ask(self, job: bytes, limit: float) -> Any:
-        assert self.process.stdin and self.process.stdout
         self.log.seek(0)
         self.log.truncate()
-        pickle.dump((job, limit), self.process.stdin)
-        self.process.stdin.flush()
-        return pickle.load(self.process.stdout)
+        pickle.dump((job, limit), self.process.questions)
+        self.process.questions.flush()
+        return pickle.load(self.process.answers)
 
     def end(self) -> str:
         """Returns how it ended, with its last words."""
-        with suppress(OSError), self.process:  # a broken pipe, which Windows calls an invalid argument
-            self.process.kill()
+        status = self.process.end()
         with self.log:
             self.log.seek(0)
             words = self.log.read().decode(errors="replace").strip().splitlines()[-1:]
-        status = self.process.returncode
         return ": ".join([f"signal {-status}" if status < 0 else f"status {status}", *words])[:300]
 
 
-_spares: list[_Worker] = []
+_spares: list[_Worker | Template] = []
+
+
+def _getting_ready(grammar: str) -> _Worker | Template:
+    return Template(grammar) if CAN_FORK else _Worker(Spawned, grammar)
 
 
 def start_spare(grammar: str) -> None:
-    """A worker for the first crew that hires one. If none does, it ends with this process."""
+    """For the first crew that gets ready. If none does, it ends with this process."""
     with suppress(OSError):  # the first job tries again, and tells the cause
-        _spares.append(_Worker(grammar))
+        _spares.append(_getting_ready(grammar))
 
 
 class Crew:
     """Runs each caller's job on an idle worker, or on a new one."""
 
     def __init__(self, grammar: str | None = None) -> None:
+        """With the name of a grammar, a process starts at once to get ready for its pages."""
         self._lock, self._grammar = threading.Lock(), grammar
         self._idle: list[_Worker] = []
         self._busy: set[_Worker] = set()
+        self._template: Template | None = None
         self._dismissed = False
-
-    def hire(self) -> None:
-        """A worker that gets ready while it waits."""
-        with self._lock, suppress(OSError):  # the first job tries again, and tells the cause
-            self._idle.append(_spares.pop() if _spares else _Worker(self._grammar))
+        if grammar is not None:
+            with suppress(OSError):  # the first job tries again, and tells the cause
+                if isinstance(first := _spares.pop() if _spares else _getting_ready(grammar), Template):
+                    self._template = first
+                else:
+                    self._idle.append(first)
 
     def run(self, job: bytes, limit: float, fresh: bool = False) -> Any:
         """A job whose worker dies is tried once more, because the cause may have been another job's memory."""
@@ -127,17 +120,24 @@ class Crew:
         return Failure(f"its worker died twice ({ending})")
 
     def _worker(self, fresh: bool) -> _Worker:
-        if not fresh:
-            return self._idle.pop(0) if self._idle else _Worker(self._grammar)
+        if fresh:
+            if self._idle:
+                self._idle.pop().end()
+            return _Worker(Spawned, None, RETURN_MEMORY)
         if self._idle:
-            self._idle.pop().end()
-        return _Worker(None, RETURN_MEMORY)
+            return self._idle.pop(0)
+        if self._template and self._template.alive:
+            return _Worker(Forked, self._template)
+        return _Worker(Spawned, self._grammar)
 
     def dismiss(self) -> None:
         with self._lock:
             self._dismissed = True
             for worker in (*self._busy, *self._idle):  # all at once, as each takes a while to give its memory back
                 worker.process.kill()
+            if self._template:
+                self._template.close()
+                self._template = None
             while self._idle:
                 self._idle.pop().end()
 
@@ -146,11 +146,8 @@ class LocalPool:
     shares_disk = True
 
     def __init__(self, jobs: int | None, grammar: str | None = None) -> None:
-        """With the name of a grammar, the first worker starts at once, while the caller prepares its jobs."""
         self._width = jobs or cores()
         self._crew, self._threads = Crew(grammar), ThreadPoolExecutor(self._width)
-        if grammar is not None:
-            self._crew.hire()
 
     def width(self) -> int:
         return self._width
