@@ -25,6 +25,7 @@ ONE_THREAD = dict.fromkeys(
 # glibc would hand each picture's memory back to the system, and fault the next one in page by page.
 KEEP_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 RETURN_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**17)}  # for a long join, which makes no pictures
+_LITTER = 200_000  # objects, of some 25 MB, that jobs may leave behind before their cycles are sought
 _shared: dict[bytes, Any] = {}
 
 
@@ -129,9 +130,10 @@ def serve(grammar: str | None = None) -> NoReturn:
     gc.freeze()
     loaded = len(sys.modules)
     while True:
-        gc.collect()
-        if loaded < (loaded := len(sys.modules)):
-            gc.freeze()  # what has been imported and compiled stays, and need not be searched after every page
+        if gc.get_count()[0] > _LITTER:
+            gc.collect()
+            if loaded < (loaded := len(sys.modules)):
+                gc.freeze()  # what has been imported and compiled stays, and need not be searched again
         job, limit = jobs.get()
         # This watchdog needs no interpreter lock, so it also ends a job that hangs in compiled code.
         faulthandler.dump_traceback_later(limit, exit=True)

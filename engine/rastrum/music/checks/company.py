@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import Any
 
 from rastrum.model.score import STEPS, Event, Pitch, Score
@@ -15,26 +13,38 @@ _Class = tuple[int, float]  # a step and a pitch class, as they sound
 
 def company(column: Column, score: Score, only: Cell | None) -> Iterator[tuple[Written, Event, dict[str, Any]]]:
     """Each note as read, with its event and these fields of a CheckedNote."""
-    in_bar: dict[Cell, Counter[_Class]] = defaultdict(Counter)
-    spans = []
-    for cell in column.cells:
-        for event in cell.final:
-            sounds = [_sounding(note.pitch, cell, score) for note in event.notes if not note.unpitched]
-            spans += [(float(event.onset), float(event.onset + event.duration), sound) for sound in sounds]
-            in_bar[cell].update(sounds)
-    whole, at_once = Counter(sound for _, _, sound in spans), dict[Fraction, Counter[_Class]]()
+    spans = [
+        (*_span(event), _sounding(note.pitch, cell, score), cell)
+        for cell in column.cells
+        for event in cell.final
+        for note in event.notes
+        if not note.unpitched
+    ]
+    at_once: dict[float, list[_Class]] = {}
     events = {item: event for cell in column.cells for item, event in cell.events.items()}
     for cell in [only] if only else [cell for cell in column.cells if cell.written and not cell.correction]:
-        others = whole - in_bar[cell]
+        others, in_bar = [sound for _, _, sound, own in spans if own is not cell], dict[_Class, tuple[int, int]]()
         for own, event in ((own, events[own.item]) for own in cell.written if own.item in events):
-            if event.onset not in at_once:
-                now = float(event.onset)
-                at_once[event.onset] = Counter(sound for start, end, sound in spans if start <= now < end)
-            sound, chord = _sounding(own.note.pitch, cell, score), at_once[event.onset]
-            (alike, clashing), (alike_in_bar, clashing_in_bar) = _tally(chord, sound), _tally(others, sound)
-            fields = {"alike": max(alike - 1, 0), "clashing": clashing, "sounding": chord.total()}
-            fields |= {"alike_in_bar": alike_in_bar, "clashing_in_bar": clashing_in_bar}
-            yield own, event, fields | {"held_alter": _held_alter(own, event)}
+            if (now := _span(event)[0]) not in at_once:
+                at_once[now] = [sound for start, end, sound, _ in spans if start <= now < end]
+            if (sound := _sounding(own.note.pitch, cell, score)) not in in_bar:
+                in_bar[sound] = _tally(others, sound)
+            (alike, clashing), (alike_in_bar, clashing_in_bar) = _tally(at_once[now], sound), in_bar[sound]
+            fields = {
+                "alike": max(alike - 1, 0),
+                "clashing": clashing,
+                "sounding": len(at_once[now]),
+                "alike_in_bar": alike_in_bar,
+                "clashing_in_bar": clashing_in_bar,
+                "held_alter": None if now else _held_alter(own),
+            }
+            yield own, event, fields
+
+
+def _span(event: Event) -> tuple[float, float]:
+    """Fractions are slow to add."""
+    (start, parts), (length, own) = event.onset.as_integer_ratio(), event.duration.as_integer_ratio()
+    return start / parts, (start * own + length * parts) / (parts * own)
 
 
 def _sounding(pitch: Pitch, cell: Cell, score: Score) -> _Class:
@@ -42,18 +52,24 @@ def _sounding(pitch: Pitch, cell: Cell, score: Score) -> _Class:
     return (STEPS.index(pitch.step) + steps) % 7, (pitch.midi + semitones) % 12
 
 
-def _tally(sounds: Counter[_Class], own: _Class) -> tuple[int, int]:
+def _tally(sounds: list[_Class], own: _Class) -> tuple[int, int]:
     """Those of the same pitch class, and those of the same step with another."""
-    alike = sum(count for (_, semitone), count in sounds.items() if semitone == own[1])
-    return alike, sum(count for (step, semitone), count in sounds.items() if step == own[0] and semitone != own[1])
+    alike = clashing = 0
+    for step, semitone in sounds:
+        if semitone == own[1]:
+            alike += 1
+        elif step == own[0]:
+            clashing += 1
+    return alike, clashing
 
 
-def _held_alter(written: Written, event: Event) -> float | None:
-    """That of the note at the same height which ends the bar before, if this one opens its bar."""
+def _held_alter(written: Written) -> float | None:
+    """For a note that opens its bar, that of the note at the same height which ends the bar before."""
     before: Cell | None = written.cell.before
-    if event.onset or not before or before.column.position < written.cell.column.position - 1:
+    if not before or before.column.position < written.cell.column.position - 1:
         return None
     pitch = written.note.pitch
-    ending = [e for e in before.final if e.duration and e.onset + e.duration >= before.column.length]
+    length = float(before.column.length)
+    ending = [e for e in before.final if e.duration and _span(e)[1] >= length]
     level = (n.pitch for e in ending for n in e.notes if (n.pitch.step, n.pitch.octave) == (pitch.step, pitch.octave))
     return next((other.alter for other in level), None)
