@@ -8,6 +8,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -62,29 +65,34 @@ def answers(result: Result) -> list[list[Cell]]:
     return [[kind, f"{median(own):.2f}"] for kind, own in waits.items() if own]
 
 
+def _row(name: str, costs: Sequence[Cost]) -> list[Cell]:
+    cpu, wall, megabytes = zip(*costs, strict=True)
+    return [name, median(cpu), median(wall), min(wall), max(wall), max(megabytes)]
+
+
 def _compare(options: argparse.Namespace) -> int:
     old, new = [str(options.older)], [sys.executable, "-m", "rastrum"]
-    rows: list[list[Cell]] = []
-
-    def add(name: str, command: list[str], *words: object, tries: int = 1) -> None:
-        rows.append([name, *min((cost(command, *words) for _ in range(tries)), key=lambda own: own.wall)])
-
+    runs: dict[str, Callable[[], Cost]] = {}
     for name, command in ("older", old), ("this", new):
-        add(f"one page, {name}", command, _SAMPLE, tries=3)
-        add(f"the scores, {name}", command, *options.scores, "--jobs", 1)
-    add("the scores, --quick", new, *options.scores, "--jobs", 1, "--quick")
-    for jobs in (1, 2) if options.movement else ():
-        add(f"the movement, --jobs {jobs}", new, options.movement, "--jobs", jobs)
+        runs[f"one page, {name}"] = partial(cost, command, _SAMPLE)
+        runs[f"the scores, {name}"] = partial(cost, command, *options.scores, "--jobs", 1)
+    runs["the scores, --quick"] = partial(cost, new, *options.scores, "--jobs", 1, "--quick")
+    for movement, jobs in product(options.movement, (1, 2)):
+        runs[f"{movement.stem}, --jobs {jobs}"] = partial(cost, new, movement, "--jobs", jobs)
+    # In turns, as a shared machine's speed drifts.
+    rounds = [[own() for own in runs.values()] for _ in range(options.rounds)]
+    rows = [_row(name, costs) for name, *costs in zip(runs, *rounds, strict=True)]
     with tempfile.TemporaryDirectory() as folder:
         for pages in options.lengths if options.movement else ():
-            add(f"the movement, repeated to {pages} pages", new, _repeated(options.movement, pages, folder))
-    print(table("Cost", ["run", "CPU-seconds", "seconds", "peak MB"], rows))
+            book = _repeated(options.movement[0], pages, folder)
+            rows.append(_row(f"{options.movement[0].stem}, repeated to {pages} pages", [cost(new, book)]))
+    print(table("Cost", ["run", "CPU-seconds", "seconds", "least", "most", "peak MB"], rows))
     if options.movement:
         print(
             table(
-                "The median wait in a review of it",
+                f"The median wait in a review of {options.movement[0].stem}",
                 ["after an answer about", "seconds"],
-                answers(read(options.movement)),
+                answers(read(options.movement[0])),
             )
         )
     return 0
@@ -94,8 +102,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m corpus.bench.speed", description=__doc__)
     parser.add_argument("older", type=Path, help="the `rastrum` command of another environment")
     parser.add_argument("scores", type=Path, nargs="+")
-    parser.add_argument("--movement", type=Path, help="a PDF of many pages, which is read on one core and on two")
-    parser.add_argument("--lengths", type=int, nargs="*", default=[], metavar="N", help="and repeated to N pages")
+    parser.add_argument(
+        "--movement", type=Path, nargs="+", default=[], help="PDFs that are read on one core and on two"
+    )
+    parser.add_argument(
+        "--lengths", type=int, nargs="*", default=[], metavar="N", help="the first, repeated to N pages"
+    )
+    parser.add_argument("--rounds", type=int, default=1, metavar="N", help="give the medians of N runs")
     return run(_compare, parser.parse_args())
 
 

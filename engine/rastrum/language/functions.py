@@ -40,6 +40,11 @@ def _at(line: Any, along: float) -> float:
 
 def _ruling(lines: Sequence[Any]) -> Node:
     """Evenly spaced lines as one band. Its middle follows those lines that reach each place, so one may be short."""
+    return Node("Ruling", _band(*lines).copy())
+
+
+@lru_cache(maxsize=8)  # a search comes upon the same lines in several ways
+def _band(*lines: Any) -> dict[str, Any]:
     left, right = min(line.left for line in lines), max(line.right for line in lines)
     middle, count = (len(lines) - 1) / 2, max(round((right - left) / 4), 1)
     checked_length(count)
@@ -49,7 +54,7 @@ def _ruling(lines: Sequence[Any]) -> Node:
     space = statistics.median(spaces) if spaces else 1.0
     rows = [row or [(n, _at(line, x)) for n, line in enumerate(lines)] for x, row in zip(xs, rows, strict=True)]
     ys = [statistics.median(y - (n - middle) * space for n, y in row) for row in rows]
-    return Node("Ruling", {"left": left, "right": right, "space": space, "ys": ys, "y": statistics.median(ys)})
+    return {"left": left, "right": right, "space": space, "ys": ys, "y": statistics.median(ys)}
 
 
 def _y_at(line: Any, x: float) -> float:
