@@ -13,6 +13,7 @@ from fontTools.ttLib import TTFont
 from lxml import etree
 from numpy.typing import NDArray
 
+import rastrum_primitives
 from corpus.training.labels import CODE_POINTS, OLD_CLEFS, RESTS, UNKNOWN_CODE_POINTS
 from rastrum.authoring.fonts import text_font
 
@@ -104,6 +105,7 @@ class Fonts:
         self.upright: list[str] = []
         self.italic: list[str] = []
         own = [text_font(style) for style in ("", "Italic", "Bol", "BolIta")]
+        own.append(Path(rastrum_primitives.__file__).parent / "fonts/Bravura.otf")  # Verovio's copy lacks some signs
         for path in own + sorted(folder.glob("*.[ot]tf") if folder else []):
             with TTFont(path) as file:
                 if "clefs.G" in file.getGlyphOrder() or CODE_POINTS["clef_g"] in file.getBestCmap():
