@@ -32,7 +32,7 @@ class Variant:
 
 
 VARIANTS = {
-    "second-look": Variant("as with --quick", {"second_look": {"views": []}}),
+    "second-look": Variant("no bar is read again", {"second_look": {"views": []}}),
     "kin": Variant("signs are not held against their like on the page", {"shape": {"kin": []}}),
     "delay": Variant("goals wake with nothing erased", {"search": {"delay": False}}),
     "network": Variant("shape is the only witness, and no text is read", {"network": None}),

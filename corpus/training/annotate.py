@@ -24,9 +24,11 @@ from corpus.training.tile import SIZE, Tile
 from corpus.training.truths import Bar, likeliest, pair_measures, read_truth
 from rastrum.grammar import load_grammar
 from rastrum.parser.elements import Bounds
-from rastrum_primitives.pages import count_pages
+from rastrum_primitives.pages import count_pages, load_page
+from rastrum_primitives.scan import prepare
 
 _SIGNS_A_TILE = 30
+_INK_A_TILE = 8000  # pixels
 _DULL = 0.015  # the weight of a sign that the network knew, against 1 for one that it got quite wrong
 
 
@@ -113,15 +115,28 @@ def _tiles(scans: Sequence[Path], most_pages: int, tally: Counter[str]) -> Itera
             yield from tiles_of(page, proof, rng)
 
 
+def _unread_tiles(scans: Sequence[Path], most_pages: int, tally: Counter[str]) -> Iterator[Tile]:
+    """Cut at random points of ink. Nothing is known of them."""
+    rng, unknown = np.random.default_rng(0), np.full((SIZE, SIZE), LAYERS_UNKNOWN | SIGNS_UNKNOWN, np.uint16)
+    pages = [(path, n + 1) for path in scans for n in range(min(count_pages(path), most_pages))]
+    for path, number in (pages[index] for index in rng.permutation(len(pages))):
+        if scan := prepare(load_page(path, number)):
+            tally.update(pages=1)
+            ink, points = np.pad(scan.coarse, SIZE // 2), np.argwhere(scan.coarse > scan.threshold)
+            for y, x in rng.choice(points, len(points) // _INK_A_TILE):
+                yield Tile(ink[y : y + SIZE, x : x + SIZE].copy(), unknown, np.zeros((0, 9), np.float32))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
     parser.add_argument("scans", type=Path, nargs="+")
     parser.add_argument("--pages", type=int, default=100, help="the most to take from one scan")
+    parser.add_argument("--unread", action="store_true", help="give no labels, as distilling needs none")
     args = parser.parse_args()
     args.out.mkdir(parents=True, exist_ok=True)
     tally: Counter[str] = Counter()
-    source = _tiles(args.scans, args.pages, tally)
+    source = (_unread_tiles if args.unread else _tiles)(args.scans, args.pages, tally)
     for number, tiles in enumerate(iter(lambda: list(islice(source, TILES_A_SHARD)), [])):
         write_shard(args.out / f"{number}.npz", tiles)
     print(", ".join(f"{count} {what}" for what, count in tally.items()))

@@ -15,7 +15,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from corpus.training.labels import CLASSES, FAMILIES, FAMILY_OF, LAYERS, SPACE, STRIDE, TRAITS
-from corpus.training.network import WIDTH, Network
+from corpus.training.network import Network
 from corpus.training.quantising import narrow
 from corpus.training.restore import restore
 from corpus.training.shards import read_shard, shards_in
@@ -31,7 +31,8 @@ class _Reader(nn.Module):
     def __init__(self, network: Network) -> None:
         super().__init__()
         self.network = network
-        self.layers = nn.Conv2d(WIDTH, network.layers.out_features, 1)  # as a convolution, it can have eight bits
+        # As a convolution, it can have eight bits.
+        self.layers = nn.Conv2d(network.layers.in_features, network.layers.out_features, 1)
         self.layers.weight.data = network.layers.weight.data[..., None, None]
         self.layers.bias.data = network.layers.bias.data
         # Two dots in a row may lie in neighbouring cells, so a strong dot needs no peak of its own.

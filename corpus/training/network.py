@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
 from corpus.training.labels import CLASSES, FAMILIES, LAYERS, STRIDE, TRAITS
 
-WIDTH = 64
+WIDTHS = 64, 96, 128  # of the fine, the middle and the coarse maps
 GEOMETRY = 6  # the centre within its cell, then the distances to the box's four sides
 
 
@@ -28,19 +30,20 @@ class _Residual(nn.Module):
 
 
 class Network(nn.Module):
-    def __init__(self) -> None:
+    def __init__(self, widths: Sequence[int] = WIDTHS) -> None:
         super().__init__()
-        self.fine = nn.Sequential(_convolution(STRIDE**2, WIDTH), _Residual(WIDTH))
-        self.middle = nn.Sequential(_convolution(WIDTH, 96, stride=2), _Residual(96), _Residual(96))
-        self.coarse = nn.Sequential(_convolution(96, 128, stride=2), _Residual(128), _Residual(128, 2))
-        self.from_coarse, self.merge_middle = _convolution(128, 96, 1), _Residual(96)
-        self.from_middle, self.merge_fine = _convolution(96, WIDTH, 1), _Residual(WIDTH)
-        self.mix = _convolution(WIDTH, WIDTH, 1)
-        self.centres = nn.Linear(WIDTH, len(FAMILIES))
-        self.layers = nn.Linear(WIDTH, len(LAYERS) * STRIDE**2)
+        fine, middle, coarse = widths
+        self.fine = nn.Sequential(_convolution(STRIDE**2, fine), _Residual(fine))
+        self.middle = nn.Sequential(_convolution(fine, middle, stride=2), _Residual(middle), _Residual(middle))
+        self.coarse = nn.Sequential(_convolution(middle, coarse, stride=2), _Residual(coarse), _Residual(coarse, 2))
+        self.from_coarse, self.merge_middle = _convolution(coarse, middle, 1), _Residual(middle)
+        self.from_middle, self.merge_fine = _convolution(middle, fine, 1), _Residual(fine)
+        self.mix = _convolution(fine, fine, 1)
+        self.centres = nn.Linear(fine, len(FAMILIES))
+        self.layers = nn.Linear(fine, len(LAYERS) * STRIDE**2)
         # Symbols are few, so this head can afford to see all three scales.
         self.symbol = nn.Sequential(
-            nn.Linear(2 * WIDTH + 96 + 128 + len(FAMILIES), 256),
+            nn.Linear(2 * fine + middle + coarse + len(FAMILIES), 256),
             nn.ReLU(),
             nn.Linear(256, 256),
             nn.ReLU(),

@@ -19,16 +19,18 @@ from corpus.training.streamlining import CENTRE_SCALES, CENTRE_STEPS
 
 Array = NDArray[np.float32]
 
+_FIRST_OF_A_SCALE = 0, 2, 5  # among the convolutions
 _UNLIKELY = -9.0  # the logit of what is yet to be learned, against that of its nearest kin
 
 
 def restore(weights: Path) -> Network:
-    model, network = onnx.load(weights), Network()
+    model = onnx.load(weights)
     labels = json.loads({entry.key: entry.value for entry in model.metadata_props}["rastrum"])
     if tuple(labels["layers"]) != LAYERS:
         raise ValueError(f"{weights}: its layers are not those of labels.py, and only classes and traits may change")
     values = constants(model.graph)
     nodes = {kind: [node for node in model.graph.node if node.op_type == kind] for kind in ("Conv", "Gemm", "MatMul")}
+    network = Network([len(values[nodes["Conv"][first].input[1]]) for first in _FIRST_OF_A_SCALE])
     modules: list[nn.Module] = [module for module in network.modules() if isinstance(module, nn.Conv2d)]
     linear = {name: node for node in nodes["MatMul"] for name in ("centres", "layers") if f"/{name}/" in node.name}
     modules += [] if "layers" in linear else [network.layers]  # release 0.1 wrote it as a product

@@ -13,6 +13,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from corpus.training.batches import Batch, batch_of, cropped
+from corpus.training.distilling import narrowed, taught
 from corpus.training.export import export
 from corpus.training.learner import SAVE_EVERY, Learner, fast_arithmetic
 from corpus.training.network import Network
@@ -20,6 +21,7 @@ from corpus.training.restore import restore
 from corpus.training.shards import read_shard, shards_in, shuffled
 
 BATCH = 8
+_SAMPLES = 24  # batches that show which of a teacher's channels can be spared
 
 
 def _batches(folders: Sequence[Path], rng: np.random.Generator) -> Iterator[Batch]:
@@ -70,15 +72,24 @@ def main() -> None:
     parser.add_argument("--minutes", type=float, default=120)
     parser.add_argument("--rates", type=float, nargs=2, default=(0.002, 0.0), help="first and last learning rate")
     parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--teacher", type=Path, help="weights whose answers take the place of the tiles' labels")
+    parser.add_argument("--widths", type=int, nargs=3, help="start from the teacher, cut down to so many channels")
     args = parser.parse_args()
+    if args.widths and (args.start or not args.teacher):
+        parser.error("--widths needs --teacher, and no --start")
     torch.set_num_threads(args.threads)
 
     def keep(network: Network) -> list[Tensor]:
         export(network, args.out)
         return [judge(network, folder) for folder in args.held_out]
 
-    learner = Learner(restore(args.start) if args.start else Network(), losses)
-    learner.train(_batches(args.tiles, np.random.default_rng()), args.minutes, args.rates, keep)
+    network, batches = restore(args.start) if args.start else Network(), _batches(args.tiles, np.random.default_rng())
+    if args.teacher:
+        teacher = restore(args.teacher).to(memory_format=torch.channels_last)
+        if args.widths:
+            network = narrowed(teacher, args.widths, np.concatenate([own.ink for own in islice(batches, _SAMPLES)]))
+        batches = (taught(teacher, batch.ink) for batch in batches)
+    Learner(network, losses).train(batches, args.minutes, args.rates, keep)
 
 
 if __name__ == "__main__":

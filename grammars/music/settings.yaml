@@ -2,8 +2,9 @@ format: 1
 
 unit: ruling            # distances are in spaces between ruled lines: staff spaces
 title_page_unit: 0.011  # of the longer side, on a page that has no ruling
-network: network.onnx   # null leaves shape as the only witness
-adapt: true             # judge each class of sign by how it looks on this page
+network: network.onnx       # null leaves shape as the only witness
+quick_network: quick.onnx   # a narrower one that it taught, for --quick
+adapt: true                 # judge each class of sign by how it looks on this page
 
 search:
   belief: 0.4           # a fainter symbol is found only by a terminal that asks for it
@@ -38,7 +39,7 @@ shape:
 
 # Each view has its scale, its shift in the network's pixels, and the share of the page's area that it may take.
 second_look:
-  views: [[1.1, 2.5, 0.5], [0.94, 5.25, 0.25], [1.18, 7.75, 0.15]]
+  views: [[1.1, 2.5, 0.36], [0.94, 5.25, 0.16], [1.18, 7.75, 0.1]]
   strokes: [stem, beam, ledger]   # followed afresh; the others are taken from the first look
 
 text_rules: [lyric, unread_lyrics, words, titles, stanzas, page_has_chords]   # what --no-text leaves out

@@ -14,7 +14,7 @@ from rastrum_primitives.runtime import open_session
 
 _GRID = 16  # the network's coarsest cell, in pixels
 _MARGIN = 64  # what a strip needs to see beyond its own rows
-_STRIP = 1_200_000  # pixels read at once, which bounds the memory
+_STRIP = 2_400_000  # pixels read at once, which bounds the memory
 
 
 @dataclass

@@ -34,7 +34,8 @@ class Reader:
     quick: bool = False
 
     def task(self, page: Page) -> PageTask:
-        return PageTask(page.source(), page.number, page.place, self.grammar, self.text, self.time_limit, self.quick)
+        how = self.grammar, self.text, self.time_limit
+        return PageTask(page.source(), page.number, page.place, *how, quick=self.quick, light=self.quick)
 
     def keys(self, book: Book) -> list[str]:
         """The name under which each page's reading is kept."""

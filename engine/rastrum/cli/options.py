@@ -20,7 +20,7 @@ To = Annotated[str, Option(metavar="FORMAT,...", help="Write these: musicxml, mx
 HintFile = Annotated[Path | None, Option(metavar="FILE", help="What you know.  [default: DIR/NAME.hints.yaml]")]
 Mark = Annotated[bool, Option("--mark", help="Colour the doubtful bars in the score.")]
 NoText = Annotated[bool, Option("--no-text", help="Read no words, which is faster.")]
-Quick = Annotated[bool, Option("--quick", help="Take no second look: faster, and it catches less.")]
+Quick = Annotated[bool, Option("--quick", help="A lighter network and no second look: faster, with more errors.")]
 Doubt = Annotated[float | None, Option(metavar="P", help="Report the bars that are at least this likely wrong.")]
 Without = Annotated[list[str] | None, Option(metavar="RULE", help="Make a rule match nothing. Repeatable.")]
 Strict = Annotated[bool, Option("--strict", help="Exit with 3 if there are open findings.")]

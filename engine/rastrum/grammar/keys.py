@@ -86,6 +86,7 @@ class Settings(Struct):
     format: Format = 1
     unit: Unit = "ruling"
     network: Annotated[Text | None, wanted("the name of a file, or null")] = None
+    quick_network: Annotated[Text | None, wanted("the name of a file, or null")] = None
     adapt: Truth = True
     search: Search = field(default_factory=Search)
     shape: Shape = field(default_factory=Shape)

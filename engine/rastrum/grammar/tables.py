@@ -114,8 +114,10 @@ class Tables:
     def _settings(self, table: Table) -> None:
         own = self._checked(table, keys.Settings)
         self._note_mentions(own)
-        if own.get("network"):
-            self._read_labels(own["network"], self._place(table, "network"))
+        if "network" in own:
+            own.setdefault("quick_network", None)  # the imported one was taught by another network
+        for key in filter(own.get, ("network", "quick_network")):
+            self._read_labels(own[key], self._place(table, key))
         self._use_is_stated |= "use" in own.get("shape", ())
         self._add_traits(own.get("shape", {}).get("traits", {}))
         strokes = self.settings["strokes"]

@@ -33,12 +33,14 @@ def recognise(
     *,
     text: bool = True,
     quick: bool = True,
+    light: bool = False,
     deadline: float | None = None,
     may_rescale: bool = False,
 ) -> Recognition:
-    """`quick` leaves the second look out."""
+    """`quick` leaves the second look out, and `light` takes the grammar's quick network."""
     matchers = grammar.matchers if text else grammar.matchers_without(grammar.settings.get("text_rules", []))
-    limits, evidence = Limits(**grammar.settings.get("search", {}), deadline=deadline), PageEvidence(scan, grammar)
+    limits = Limits(**grammar.settings.get("search", {}), deadline=deadline)
+    evidence = PageEvidence(scan, grammar, light)
     value, troubles = parse(matchers, evidence, grammar.signs, limits)
     fields = getattr(value, "__dict__", {})
     tree, upright = to_data(value), fields.get("upright", 1.0)

@@ -40,6 +40,7 @@ class PageTask:
     text: bool
     time_limit: float  # seconds
     quick: bool = True  # with no second look
+    light: bool = False  # with the grammar's quick network
 
 
 @dataclass(kw_only=True)
@@ -86,7 +87,7 @@ def _read(task: PageTask, deadline: float) -> PageReading:
         if not (scan := prepare(grey, task.grammar.settings["unit"], turns, scale or 1)):
             return None, None
         scan.take_letters(sheet.letters if task.text else ())
-        how = {"text": task.text, "quick": task.quick, "may_rescale": not scale}
+        how = {"text": task.text, "quick": task.quick, "light": task.light, "may_rescale": not scale}
         return scan, recognise(scan, task.grammar, **how, deadline=deadline)
 
     best, best_rank = PageReading(task.page, "no music", width, height), -1.0

@@ -23,14 +23,14 @@ _SMALLEST_MISSED = 0.2  # square units of ink that nothing explains, from which 
 
 
 class PageEvidence:
-    def __init__(self, scan: Scan, grammar: Grammar) -> None:
+    def __init__(self, scan: Scan, grammar: Grammar, light: bool = False) -> None:
         self.scan, self.grammar, self.settings = scan, grammar, grammar.settings
         self.height, self.width = (side / COARSE for side in scan.coarse.shape)
         self._shape: dict[str, Any] = self.settings.get("shape", {})
         self._strokes: dict[str, dict[str, Any]] = self.settings.get("strokes", {})
         self._symbols: list[Symbol] = []
         self._segments: list[Segment] = []
-        self.eye, mask = Eye(grammar) if self.settings.get("network") else None, None
+        self.eye, mask = Eye(grammar, light=light) if self.settings.get("network") else None, None
         if self.eye:
             self._symbols, self._segments, layers = self.eye.see(scan.coarse, self._strokes)
             mask = layers & 1 << self.eye.layers.index("text") > 0 if "text" in self.eye.layers else None

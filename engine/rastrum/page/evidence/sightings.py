@@ -25,9 +25,10 @@ _network = lru_cache(maxsize=2)(Network)
 class Eye:
     """A grammar's network, at work on one page. It adapts to the first thing that it is shown."""
 
-    def __init__(self, grammar: Grammar, named: bool = True) -> None:
-        """Unless `named`, it gives the network's own classes and beliefs, as training needs them."""
-        self.network, settings = _network(grammar.file(grammar.settings["network"])), grammar.settings
+    def __init__(self, grammar: Grammar, named: bool = True, light: bool = False) -> None:
+        """Unless `named`, it gives the network's own classes and beliefs, for training. `light` takes the quick one."""
+        settings = grammar.settings
+        self.network = _network(grammar.file((light and settings.get("quick_network")) or settings["network"]))
         self.names = [sign_of(name, grammar.signs) if named else name for name in self.network.classes]
         self._strokes = {name: own for name, own in settings["strokes"].items() if own.get("layer") in self.layers}
         distinct, columns = np.unique(self.names, return_inverse=True)
