@@ -26,7 +26,12 @@ def command(folder, name):
 
 @contextmanager
 def reviewing(folder):
-    with subprocess.Popen([*command(folder, "review"), "--no-browser"], stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(
+        [*command(folder, "review"), "--no-browser"],
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job inherits it as ignored
+    ) as server:
         try:
             with playwright.sync_playwright() as driver:
                 page = driver.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS).new_page()
