@@ -13,9 +13,9 @@ from fontTools.ttLib import TTFont
 from lxml import etree
 from numpy.typing import NDArray
 
-import rastrum_primitives
 from corpus.training.labels import CODE_POINTS, OLD_CLEFS, RESTS, UNKNOWN_CODE_POINTS
 from rastrum.authoring.fonts import text_font
+from rastrum_primitives.smufl import font_file
 
 Points = NDArray[np.float64]
 Outline = list[Points]
@@ -105,7 +105,9 @@ class Fonts:
         self.upright: list[str] = []
         self.italic: list[str] = []
         own = [text_font(style) for style in ("", "Italic", "Bol", "BolIta")]
-        own.append(Path(rastrum_primitives.__file__).parent / "fonts/Bravura.otf")  # Verovio's copy lacks some signs
+        bravura = font_file("Bravura")  # Verovio's copy lacks some signs
+        assert bravura
+        own.append(bravura)
         for path in own + sorted(folder.glob("*.[ot]tf") if folder else []):
             with TTFont(path) as file:
                 if "clefs.G" in file.getGlyphOrder() or CODE_POINTS["clef_g"] in file.getBestCmap():
