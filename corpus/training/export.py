@@ -9,20 +9,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import onnx
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from corpus.training.labels import CLASSES, FAMILIES, FAMILY_OF, LAYERS, SPACE, STRIDE, TRAITS
+from corpus.training.labels import CLASSES, FAINTEST_CENTRE, FAMILY_OF, LAYERS, SPACE, STRIDE, STRONG_CENTRES, TRAITS
 from corpus.training.network import Network
-from corpus.training.quantising import narrow
 from corpus.training.restore import restore
 from corpus.training.shards import read_shard, shards_in
-from corpus.training.streamlining import streamline
-
-_FAINTEST = -2.6  # the logit of the weakest centre that is kept
-_SUREST = 5.0  # the logit beyond which a layer is not told apart
+from corpus.training.sparse import sparse_model
 
 
 class _Reader(nn.Module):
@@ -30,22 +27,16 @@ class _Reader(nn.Module):
 
     def __init__(self, network: Network) -> None:
         super().__init__()
-        self.network = network
-        # As a convolution, it can have eight bits.
-        self.layers = nn.Conv2d(network.layers.in_features, network.layers.out_features, 1)
-        self.layers.weight.data = network.layers.weight.data[..., None, None]
-        self.layers.bias.data = network.layers.bias.data
-        # Two dots in a row may lie in neighbouring cells, so a strong dot needs no peak of its own.
-        self.strong = torch.tensor([-0.4 if "dot" in family else 99.0 for family in FAMILIES])
+        self.network, self.strong = network, torch.tensor(STRONG_CENTRES)
 
     def forward(self, ink: Tensor) -> tuple[Tensor, ...]:
         maps = self.network(ink)
         heat = self.network.centres(maps[0])
         highest = functional.max_pool2d(heat.permute(0, 3, 1, 2), 3, 1, 1).permute(0, 2, 3, 1)
-        peaks = ((heat >= highest) & (heat > _FAINTEST)) | (heat > self.strong)
+        peaks = ((heat >= highest) & (heat > FAINTEST_CENTRE)) | (heat > self.strong)
         cells = peaks.nonzero()
         classes, traits, geometry = self.network.describe(maps, cells)
-        layers = self.layers(maps[0].permute(0, 3, 1, 2)).clamp(-_SUREST, _SUREST).permute(0, 2, 3, 1)
+        layers = self.network.layers(maps[0])
         return cells, heat[peaks].sigmoid(), classes, traits.sigmoid(), geometry, layers
 
 
@@ -60,30 +51,23 @@ def export(network: Network, weights: Path) -> None:
         dynamic_axes={"ink": {2: "height", 3: "width"}},
         dynamo=False,
     )
-    model = onnx.load_from_string(buffer.getvalue())
-    labels = {"classes": CLASSES, "families": [FAMILY_OF[name] for name in CLASSES], "traits": TRAITS}
-    labels |= {"layers": LAYERS}
-    onnx.helper.set_model_props(
-        model, {"rastrum": json.dumps({"format": 1, "space": SPACE, "stride": STRIDE, **labels})}
-    )
-    draft = weights.with_suffix(".draft")
-    draft.write_bytes(model.SerializeToString())
-    draft.replace(weights)
+    _save(onnx.load_from_string(buffer.getvalue()), {"format": 1}, weights)
 
 
 def quantise(weights: Path, out: Path, tiles: Sequence[Path]) -> None:
-    export(restore(weights), out)
     shards = [path for folder in tiles for path in shards_in(folder)[-4:]]
-    narrow(out, (tile.ink for path in shards for tile in read_shard(path)[::40]), _is_dense)
-    model = onnx.load(out)
-    streamline(model)
-    onnx.save(model, out)
+    inks = np.stack([tile.ink for path in shards for tile in read_shard(path)[::40]])
+    model, facts = sparse_model(restore(weights), torch.tensor(inks[:, None]) / 255)
+    _save(model, facts, out)
 
 
-def _is_dense(node: Any) -> bool:
-    """Whether it works on whole maps."""
-    in_trunk = node.name.startswith("/network/") and node.op_type in ("Relu", "Add", "Resize")
-    return in_trunk or node.op_type in ("Conv", "Clip")
+def _save(model: Any, facts: dict[str, Any], weights: Path) -> None:
+    labels = {"classes": CLASSES, "families": [FAMILY_OF[name] for name in CLASSES], "traits": TRAITS}
+    facts = {**facts, **labels, "layers": LAYERS, "space": SPACE, "stride": STRIDE}
+    onnx.helper.set_model_props(model, {"rastrum": json.dumps(facts)})
+    draft = weights.with_suffix(".draft")
+    draft.write_bytes(model.SerializeToString())
+    draft.replace(weights)
 
 
 def main() -> None:

@@ -78,3 +78,7 @@ UNKNOWN_CODE_POINTS = (
     *range(0xE7F0, 0xE800),
     *range(0xE910, 0xE920),
 )
+
+FAINTEST_CENTRE = -2.6  # the logit of the weakest that is kept
+# From these a centre needs no peak of its own: two dots in a row may lie in neighbouring cells.
+STRONG_CENTRES = tuple(-0.4 if "dot" in family else 99.0 for family in FAMILIES)

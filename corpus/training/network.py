@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
 from corpus.training.labels import CLASSES, FAMILIES, LAYERS, STRIDE, TRAITS
+from rastrum_primitives.cells import at_each_level, near_ink
 
 WIDTHS = 64, 96, 128  # of the fine, the middle and the coarse maps
 GEOMETRY = 6  # the centre within its cell, then the distances to the box's four sides
@@ -63,6 +66,21 @@ class Network(nn.Module):
         middle = self.merge_middle(middle + functional.interpolate(self.from_coarse(coarse), scale_factor=2))
         fine = self.merge_fine(fine + functional.interpolate(self.from_middle(middle), scale_factor=2))
         return [maps.permute(0, 2, 3, 1) for maps in (self.mix(fine), fine, middle, coarse)]
+
+    def near_ink_only(self, ink: Tensor) -> list[Tensor]:
+        """The maps as the shipped network has them, in which every cell far from ink is that of a blank picture."""
+        ink = torch.cat([ink, torch.zeros_like(ink[:1])])
+        levels = [at_each_level(near_ink(own[0], STRIDE), 3) for own in (ink * 255).round().byte().numpy()]
+        masks = {len(level[0]): torch.tensor(np.stack(level))[:, None] for level in zip(*levels, strict=True)}
+
+        def blanked(_: nn.Module, __: object, maps: Tensor) -> Tensor:
+            blank = maps[-1:, :, maps.shape[2] // 2, maps.shape[3] // 2, None, None]
+            return torch.where(masks[maps.shape[2]], maps, blank).contiguous(memory_format=torch.channels_last)
+
+        with ExitStack() as hooks:
+            for layer in (own for own in self.modules() if isinstance(own, nn.Conv2d)):
+                hooks.enter_context(layer.register_forward_hook(blanked))
+            return [maps[:-1] for maps in self(ink)]
 
     def describe(self, maps: list[Tensor], cells: Tensor) -> list[Tensor]:
         """Class logits, trait logits and geometry at cells given as image, row, column and family."""

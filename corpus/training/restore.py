@@ -15,11 +15,11 @@ from torch import nn
 from corpus.training.labels import CLASSES, FAMILY_OF, LAYERS, TRAITS
 from corpus.training.network import GEOMETRY, Network
 from corpus.training.quantising import constants
-from corpus.training.streamlining import CENTRE_SCALES, CENTRE_STEPS
 
 Array = NDArray[np.float32]
+Layers = dict[str, tuple[Array, Array]]  # weights and bias, by the name in `Network`
 
-_FIRST_OF_A_SCALE = 0, 2, 5  # among the convolutions
+_LAST = "symbol.4"
 _UNLIKELY = -9.0  # the logit of what is yet to be learned, against that of its nearest kin
 
 
@@ -29,21 +29,37 @@ def restore(weights: Path) -> Network:
     if tuple(labels["layers"]) != LAYERS:
         raise ValueError(f"{weights}: its layers are not those of labels.py, and only classes and traits may change")
     values = constants(model.graph)
-    nodes = {kind: [node for node in model.graph.node if node.op_type == kind] for kind in ("Conv", "Gemm", "MatMul")}
-    network = Network([len(values[nodes["Conv"][first].input[1]]) for first in _FIRST_OF_A_SCALE])
-    modules: list[nn.Module] = [module for module in network.modules() if isinstance(module, nn.Conv2d)]
-    linear = {name: node for node in nodes["MatMul"] for name in ("centres", "layers") if f"/{name}/" in node.name}
-    modules += [] if "layers" in linear else [network.layers]  # release 0.1 wrote it as a product
-    for module, node in zip(modules, nodes["Conv"], strict=True):
-        _fill(module, values[node.input[1]], values[node.input[2]])
-    products = {name: values[node.input[1]] for name, node in linear.items()}
-    products |= {"centres": values[CENTRE_STEPS] * values[CENTRE_SCALES]} if CENTRE_STEPS in values else {}
-    for name, weight in products.items():
-        _fill(getattr(network, name), weight.T, values[f"network.{name}.bias"])
-    *hidden, last = ((values[node.input[1]], values[node.input[2]]) for node in nodes["Gemm"])
-    for module, (weight, bias) in zip(network.symbol[::2], [*hidden, _grown(*last, labels)], strict=True):
-        _fill(module, weight, bias)
+    layers = _of_tables(values) if labels["format"] > 1 else _of_maps(model.graph, values)
+    layers[_LAST] = _grown(*layers[_LAST], labels)
+    network = Network([len(layers[f"{scale}.0.0"][1]) for scale in ("fine", "middle", "coarse")])
+    for name, (weight, bias) in layers.items():
+        _fill(network.get_submodule(name), weight, bias)
     return network
+
+
+def _names(kind: type | tuple[type, ...]) -> dict[str, Any]:
+    with torch.device("meta"):
+        return {name: module for name, module in Network().named_modules() if isinstance(module, kind)}
+
+
+def _of_tables(values: dict[str, Array]) -> Layers:
+    """As `sparse` writes them."""
+    layers = {}
+    for name, module in _names((nn.Conv2d, nn.Linear)).items():
+        weight = values[f"{name}.weight"]
+        weight = weight.reshape(len(weight), *module.weight.shape[2:], -1).T * values.get(f"{name}.weight.steps", 1)
+        layers[name] = np.moveaxis(weight.T, -1, 1), values[f"{name}.bias"]
+    return layers
+
+
+def _of_maps(graph: Any, values: dict[str, Array]) -> Layers:
+    """As training writes them, and as release 0.1 quantised them."""
+    nodes = {kind: [node for node in graph.node if node.op_type == kind] for kind in ("Conv", "Gemm", "MatMul")}
+    heads = {name: node for node in nodes["MatMul"] for name in ("centres", "layers") if f"/{name}/" in node.name}
+    names = [*_names(nn.Conv2d), *{"layers"} - heads.keys(), "symbol.0", "symbol.2", _LAST]
+    pairs = zip(names, nodes["Conv"] + nodes["Gemm"], strict=True)
+    layers = {name: (values[node.input[1]], values[node.input[2]]) for name, node in pairs}
+    return layers | {name: (values[own.input[1]].T, values[f"network.{name}.bias"]) for name, own in heads.items()}
 
 
 @torch.no_grad()

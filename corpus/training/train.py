@@ -36,7 +36,7 @@ def losses(network: Network, arrays: Batch) -> Tensor:
     """For centres, classes, traits, geometry and layers."""
     batch = Batch._make(torch.tensor(a, dtype=torch.long if a.dtype.kind == "i" else torch.float32) for a in arrays)
     with fast_arithmetic():
-        maps = network(batch.ink)
+        maps = network.near_ink_only(batch.ink)
         heat = network.centres(maps[0]).float()
         layers = network.layers(maps[0].flatten(0, 2).index_select(0, batch.judged)).float()
         classes, traits, geometry = network.describe(maps, batch.cells)

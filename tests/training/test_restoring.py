@@ -20,6 +20,7 @@ from corpus.training.shards import write_shard  # noqa: E402
 from corpus.training.tile import Tile  # noqa: E402
 from corpus.training.train import Learner, losses  # noqa: E402
 from rastrum_primitives import network as running  # noqa: E402
+from rastrum_primitives.cells import near_ink  # noqa: E402
 
 GRAMMARS = Path(__file__).parents[2] / "grammars"
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -63,6 +64,27 @@ def test_eight_bits_keep_the_weights_to_a_hundredth(tmp_path, tile):
         network.parameters(), restoring.restore(tmp_path / "small.onnx").parameters(), strict=True
     ):
         assert (before - after).abs().max() <= 0.01 * before.abs().max()
+
+
+def test_with_no_cell_left_out_the_tables_give_what_the_maps_give(tmp_path, tile):
+    export(restoring.restore(GRAMMARS / "music/quick.onnx"), tmp_path / "maps.onnx")
+    write_shard(tmp_path / "0.npz", [tile])
+    quantise(tmp_path / "maps.onnx", tmp_path / "tables.onnx", [tmp_path])
+    ink = np.maximum(tile.ink, 25)
+    assert_sees_the_same(tmp_path / "maps.onnx", tmp_path / "tables.onnx", ink)
+    maps, tables = (
+        running.Network((tmp_path / name).read_bytes()).look(ink, {}).layers for name in ("maps.onnx", "tables.onnx")
+    )
+    assert (maps != tables).sum() < 0.1 * np.count_nonzero(maps)
+
+
+def test_training_leaves_out_the_cells_that_reading_does(tile):
+    network, ink = restoring.restore(GRAMMARS / "music/quick.onnx"), tile.ink.copy()
+    ink[100:] = 0
+    given, far = torch.tensor(ink[None, None] / 255).float(), ~near_ink(ink, 4)
+    sparse, dense = (maps[0][0].detach().numpy() for maps in (network.near_ink_only(given), network(given)))
+    assert np.ptp(sparse[far], axis=0).max() < 1e-3 < np.ptp(dense[far], axis=0).max()
+    assert np.corrcoef(sparse[~far].ravel(), dense[~far].ravel())[0, 1] > 0.9
 
 
 def test_new_classes_and_traits_start_unlikely_and_leave_the_others_as_they_were():
