@@ -237,6 +237,14 @@ def test_a_singer_who_is_named_once_sings_on_in_her_own_part():
     assert [homes(result, index)[0] for index in range(7)] == list("0000111")
 
 
+def test_a_syllable_that_reads_as_an_instrument_does_not_name_a_singer():
+    piano = "G2 +0 {1; F4 +0 {1"
+    solo, duet = f"G2 +0 sung; {piano}", f"G2 +0 sung; G2 +0 sung; {piano}"
+    misread = f"G2 +0 sung; ^Fehn: {solo}"
+    result = assign(f"^Sopr. Solo: {solo}", *[solo] * 3, f"^Alto Solo: {solo}", solo, solo, *[duet] * 6, misread)
+    assert [homes(result, index)[0] for index in range(7)] == list("0000111")
+
+
 def test_a_single_line_among_the_staves_of_a_piano_is_doubted():
     piano = "G2 +0 {1; F4 +0 {1"
     assert [doubt[:2] for doubt in assign(piano, "line {1; F4 +0 {1", piano).doubts] == [(1, 0)]

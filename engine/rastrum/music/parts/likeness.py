@@ -7,9 +7,18 @@ from difflib import SequenceMatcher
 
 from rastrum.music.parts.harmony import Points
 from rastrum.music.parts.instrument_table import Weights
+from rastrum.music.parts.instruments import Label
 from rastrum.music.parts.roster import Seat, Staff
 from rastrum.music.parts.spelling import fold
 from rastrum.music.records import SeatPoints
+
+
+def _singers_names(seat: Seat) -> list[Label]:
+    """Over a staff that sings, an instrument's name is a syllable of the words, such as "tam"."""
+    clear = [label for label in seat.labels if label.clear]
+    if not seat.sung:
+        return clear
+    return [own for own in clear if own.beside or any(one.family == "voice" for p in own.players for one in p.best)]
 
 
 class Likeness:
@@ -24,9 +33,9 @@ class Likeness:
         points = min(math.log(max(odds, 0) + math.exp(weights.other_name / 2)), weights.name)
         if staff.label.beside and seat.named and not staff.label.points[seat.beliefs.argmax()]:
             points = weights.other_name
-        elif staff.label.clear and staff.facts.lyrics and seat.named and not seat.hint:
+        elif staff.label.clear and staff.facts.lyrics and not seat.hint and (names := _singers_names(seat)):
             # A singer is named once, so the many staves with no name must not water that down.
-            named = any(label.clear and label.points[staff.beliefs.argmax()] for label in seat.labels)
+            named = any(label.points[staff.beliefs.argmax()] for label in names)
             points = points if named else weights.other_name / 2
         if staff.label.numbers and seat.numbers:
             # A staff that two players share is rather the first one's.
