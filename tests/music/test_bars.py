@@ -7,9 +7,10 @@ import pytest
 from rastrum.grammar import load_grammar
 from rastrum.language.values import Node
 from rastrum.music.paths import cheapest_path
+from rastrum.music.rhythm.repairs import taken_in
 from rastrum.music.rhythm.voices import Search, Setting
 from rastrum.music.rules import Rules
-from rastrum.music.solutions import QUARTER, Item, Option
+from rastrum.music.solutions import QUARTER, Item, Option, Placement, Solution
 
 
 def note(x, value, way=1, beam=None, runner_up=None, figure=None):
@@ -33,6 +34,14 @@ def test_a_runner_up_is_taken_only_when_the_bar_needs_it():
     items = [note(0, 1), note(4, 1, runner_up=0.5), note(7, 0.5)]
     assert rhythm(solve(items, 2.5)) == "0+1 1+1 2+1/2"
     assert rhythm(solve(items, 2)) == "0+1 1+1/2 3/2+1/2"
+
+
+def test_a_chord_that_was_taken_for_a_grace_note_may_sound_with_the_one_in_line_with_it():
+    solution = solve([note(0, 1), note(4, 1)], 2)
+    solution.placements.append(Placement(note(4.2, 1), Option(0, "grace", QUARTER), QUARTER))
+    [(belief, placements)] = taken_in(solution, Rules(load_grammar()))
+    assert (belief, rhythm(Solution(placements=placements))) == (1, "0+1 1+1 1+1")
+    assert [p.voice for p in placements] == [0, 0, 1]
 
 
 def test_a_short_bar_stays_short():

@@ -16,7 +16,7 @@ from rastrum.music.corrections.amending import amended
 from rastrum.music.corrections.places import correction_at
 from rastrum.music.headings.pitches import spelt
 from rastrum.music.rhythm.events import events_of
-from rastrum.music.rhythm.repairs import fillings
+from rastrum.music.rhythm.repairs import fillings, taken_in
 from rastrum.music.rhythm.steps import Alignment, setting_of
 from rastrum.music.rhythm.voices import Search
 from rastrum.music.rules import Rules
@@ -94,6 +94,8 @@ def _rhythms(cell: Cell, rules: Rules) -> Iterator[_Reading]:
             yield _Reading(
                 rules.proposal_weight(proposal.cost, complete), cell, proposal.placements, rest=proposal.rest
             )
+    for belief, placements in taken_in(solution, rules):
+        yield _Reading(belief * rules.rhythm_weight(0, True, complete), cell, placements)
 
 
 def _events(cell: Cell, reading: _Reading, rules: Rules) -> list[Event]:

@@ -64,6 +64,16 @@ def fillings(cell: Cell, solution: Solution, rules: Rules) -> list[Proposal]:
     return sorted(found, key=lambda own: own[:2])
 
 
+def taken_in(solution: Solution, rules: Rules) -> Iterator[tuple[float, list[Placement]]]:
+    """A chord that found no time of its own may sound with one beside it. With each comes the belief in that step."""
+    placements = solution.placements
+    voice = max((p.voice for p in placements), default=0) + 1
+    for spare in (p for p in placements if p.item.notes and not p.duration):
+        for host in (p for p in placements if p.item.notes and p.duration):
+            if belief := rules.share_step(host.item.node, spare.item.node):
+                yield belief, [host._replace(item=p.item, voice=voice) if p is spare else p for p in placements]
+
+
 def _for_voice(
     solution: Solution, voice: int, column: Column, alignment: Alignment, rules: Rules
 ) -> Iterator[Proposal]:
