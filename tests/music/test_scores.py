@@ -13,6 +13,7 @@ from rastrum.model.hints import Hints, SignHint
 from rastrum.model.score import Clef, Key, Time
 from rastrum.music.join import join
 from rastrum.page.task import PageTask, read_page
+from signs.drawn_music import Sheet
 
 TUNE = "G3/2 ^F/ A/B/ c | _B2 A G | c d e f | g4 |]"
 
@@ -133,3 +134,17 @@ def test_real_scans_are_read_with_most_bars_complete(real_pages):
         result = joined(read_page(PageTask(path, 1, 1, load_grammar(), False, TIME_LIMIT)))
         bars = sum(len(part.measures) * part.staves for part in result.score.parts)
         assert len(open_findings(result, "beats")) < 0.2 * bars
+
+
+@pytest.mark.parametrize(("with_a_note", "systems"), [(False, 1), (True, 2)])
+def test_a_short_ruling_with_no_sign_on_it_is_no_staff(tmp_path, with_a_note, systems):
+    sheet = Sheet(width=60, height=40).staff(30)
+    for n in range(8):
+        sheet.note(10 + 6 * n, 31)
+    for n in range(5):
+        sheet.line((20, 6 + n), (36, 6 + n))
+    for x in (20, 28, 36):
+        sheet.line((x, 6), (x, 10), thickness=0.15)
+    if with_a_note:
+        sheet.note(23, 9)
+    assert len(parse(sheet.save(tmp_path / "page.png")).tree["systems"]) == systems
