@@ -9,10 +9,10 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import product
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import NamedTuple
 
 import pypdfium2 as pdfium
@@ -42,6 +42,13 @@ def cost(command: list[str], *words: object) -> Cost:
         raise InputError(f"{' '.join(line)}: it ended with status {process.returncode}")
     megabytes = usage.ru_maxrss // (1024**2 if sys.platform == "darwin" else 1024)
     return Cost(usage.ru_utime + usage.ru_stime, time.monotonic() - started, megabytes)
+
+
+def _twice_at_once(once: Callable[[], Cost]) -> Cost:
+    """The share of each of two runs side by side. No way of spreading one run over two cores can take less time."""
+    with ThreadPoolExecutor(2) as threads:
+        cpu, wall, megabytes = zip(*threads.map(lambda _: once(), range(2)), strict=True)
+    return Cost(mean(cpu), mean(wall) / 2, max(megabytes))
 
 
 def _repeated(movement: Path, pages: int, folder: str) -> Path:
@@ -77,8 +84,10 @@ def _compare(options: argparse.Namespace) -> int:
         runs[f"one page, {name}"] = partial(cost, command, _SAMPLE)
         runs[f"the scores, {name}"] = partial(cost, command, *options.scores, "--jobs", 1)
     runs["the scores, --quick"] = partial(cost, new, *options.scores, "--jobs", 1, "--quick")
-    for movement, jobs in product(options.movement, (1, 2)):
-        runs[f"{movement.stem}, --jobs {jobs}"] = partial(cost, new, movement, "--jobs", jobs)
+    for movement in options.movement:
+        runs[f"{movement.stem}, --jobs 1"] = alone = partial(cost, new, movement, "--jobs", 1)
+        runs[f"{movement.stem}, --jobs 2"] = partial(cost, new, movement, "--jobs", 2)
+        runs[f"{movement.stem}, half of two runs at once"] = partial(_twice_at_once, alone)
     # In turns, as a shared machine's speed drifts.
     rounds = [[own() for own in runs.values()] for _ in range(options.rounds)]
     rows = [_row(name, costs) for name, *costs in zip(runs, *rounds, strict=True)]
