@@ -1,8 +1,6 @@
 format: 1
 
 network: network.onnx   # the printed one, trained further on pen strokes
-second_look:
-  views: [[1.1, 2.5, 0.5], [0.94, 5.25, 0.25], [1.18, 7.75, 0.15]]   # more of a manuscript is unsure
 
 shape:
   votes: []             # the prototypes are printed glyphs, which say little about a pen's forms

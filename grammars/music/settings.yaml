@@ -39,7 +39,7 @@ shape:
 
 # Each view has its scale, its shift in the network's pixels, and the share of the page's area that it may take.
 second_look:
-  views: [[1.1, 2.5, 0.36], [0.94, 5.25, 0.16], [1.18, 7.75, 0.1]]
+  views: [[1.1, 2.5, 0.5], [0.94, 5.25, 0.25], [1.18, 7.75, 0.15]]
   strokes: [stem, beam, ledger]   # followed afresh; the others are taken from the first look
 
 text_rules: [lyric, unread_lyrics, words, titles, stanzas, page_has_chords]   # what --no-text leaves out
