@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from rastrum_primitives.typeset import Letter, LevelLetter, level_letters
 
 COARSE = 10  # pixels a unit, for the network and the segment detector
 FINE = 20  # pixels a unit, for components and shapes
+PREVIEW = 8  # pixels a unit, for a person
 MARGIN = 3  # units of paper left around the ink
 MAX_AREA = 250_000  # square units; a page of forty staves has about 120,000
 _SURELY_LEVEL = 3000  # points on ruled lines: those of three full staves, which stems and hatching do not make
@@ -39,6 +40,7 @@ class Scan:
     # the row at which each leaf starts, in units, and its 3 x 3 map. `to_input` is then only near.
     leaves: list[tuple[int, NDArray[np.float64]]] = field(default_factory=list)
     letters: list[LevelLetter] = field(default_factory=list)  # a PDF's own
+    preview: NDArray[np.uint8] | None = None  # the whole page as it lay, evenly lit
 
     def take_letters(self, letters: Sequence[Letter]) -> None:
         """Bring the input's letters into units."""
@@ -65,7 +67,7 @@ def prepare(grey: NDArray[np.uint8], unit: str | float = "ruling", turns: int = 
     ruling, on_side = _measure(ink, unit)
     if ruling is None:
         return None
-    to_input = _unturn(ink.shape, turns + on_side)
+    preview, to_input = _preview(ink, ruling.space * scale / PREVIEW), _unturn(ink.shape, turns + on_side)
     ink = np.ascontiguousarray(np.rot90(ink, turns + on_side))
     points = project(np.linalg.inv(to_input) @ _unturn(grey.shape, on_side), ruling.points)
     gutter = find_gutter(ink, points, ruling.space) if unit == "ruling" else None
@@ -78,7 +80,14 @@ def prepare(grey: NDArray[np.uint8], unit: str | float = "ruling", turns: int = 
         to_input, ruling = to_input @ warp, find_ruling(ink) or ruling
     ruling = Ruling(ruling.space * scale, ruling.line, ruling.shade, ruling.points)
     leaves = _leaves([0, ink.shape[1]] if gutter is None else [0, gutter, ink.shape[1]], points, inked, ruling.space)
-    return _scan(_lay_out(ink, leaves), ruling, to_input, [frame for _, _, frame in leaves]) if leaves else None
+    if not leaves:
+        return None
+    return replace(_scan(_lay_out(ink, leaves), ruling, to_input, [frame for _, _, frame in leaves]), preview=preview)
+
+
+def _preview(ink: NDArray[np.uint8], step: float) -> NDArray[np.uint8]:
+    height, width = (max(round(side / max(step, 1)), 1) for side in ink.shape)
+    return resample(ink, np.diag([ink.shape[1] / width, len(ink) / height, 1])[:2], width, height)
 
 
 def _leaves(

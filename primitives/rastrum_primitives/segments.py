@@ -7,6 +7,7 @@ it coasts; no run is a gap. Two lines whose thicknesses add up to a run share it
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -17,14 +18,17 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Numbers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Track = Any  # a record of _TRACK
+Tracks = NDArray[Any]
 Rows = list[tuple[float, float, float]]
 
 _MOST_LINES = 4096  # followed at once; a page of noise has more, and loses the rest
 _SAMPLE = 4  # columns between the points that are kept
 _STRETCH = 64  # pixels of a column that are passed over together
 _NOISE = 0.3  # the variance of a run's centre, in square pixels
-_Y, _SLOPE, _PYY, _PYS, _PSS, _THICK, _SEEN, _LAST, _LAST_Y, _INKED, _ID, _MISSED = range(12)
-_AGE, _FIELDS = 12, 13  # the age is what _SEEN was before this column
+# A record, unlike a row of numbers, is handed on with no counting of references. `age` is `seen` before this column.
+_FIELDS = "y", "slope", "pyy", "pys", "pss", "thick", "seen", "age", "last", "last_y", "inked", "number", "missed"
+_TRACK = np.dtype([(name, np.float64) for name in _FIELDS], align=True)
 
 
 class Search(NamedTuple):
@@ -66,59 +70,62 @@ def _runs(column: NDArray[Any], mask: int, out: Floats) -> int:
 
 
 @numba.njit(cache=True)
-def _observe(line: Floats, centre: float, x: int) -> None:
-    spread = line[_PYY] + _NOISE
-    gain, slope_gain, error = line[_PYY] / spread, line[_PYS] / spread, centre - line[_Y]
-    line[_Y] += gain * error
-    line[_SLOPE] += slope_gain * error
-    line[_PSS] -= slope_gain * line[_PYS]
-    line[_PYS] *= 1 - gain
-    line[_PYY] *= 1 - gain
-    line[_SEEN] += 1
-    line[_LAST], line[_LAST_Y], line[_MISSED] = x, line[_Y], 0
+def _observe(line: Track, centre: float, x: int) -> None:
+    spread = line.pyy + _NOISE
+    gain, slope_gain, error = line.pyy / spread, line.pys / spread, centre - line.y
+    line.y += gain * error
+    line.slope += slope_gain * error
+    line.pss -= slope_gain * line.pys
+    line.pys *= 1 - gain
+    line.pyy *= 1 - gain
+    line.seen += 1
+    line.last, line.last_y, line.missed = x, line.y, 0
 
 
-@numba.njit(cache=True)
-def _gate(line: Floats, runs: Floats) -> int:
+@numba.njit(cache=True, inline="always")
+def _gate(line: Track, runs: Floats) -> int:
     """The nearest run that the predicted line touches, or -1."""
-    best, nearest = -1, line[_THICK] / 2 + min(0.3 + 2 * np.sqrt(line[_PYY]), 2.5)
-    after = np.searchsorted(runs[:, 0], line[_Y])
+    best, nearest = -1, line.thick / 2 + min(0.3 + 2 * np.sqrt(line.pyy), 2.5)
+    after, end = 0, len(runs)
+    while after < end:  # `searchsorted` would need a view
+        middle = (after + end) // 2
+        after, end = (middle + 1, end) if runs[middle, 0] < line.y else (after, middle)
     for run in range(max(after - 1, 0), min(after + 1, len(runs))):
-        distance = max(runs[run, 0] - line[_Y], line[_Y] - runs[run, 1])
+        distance = max(runs[run, 0] - line.y, line.y - runs[run, 1])
         if distance < nearest:
             best, nearest = run, distance
     return best
 
 
 @numba.njit(cache=True)
-def _predict(lines: Floats, runs: Floats, bend: float, chosen: Numbers, sharers: Numbers) -> None:
+def _predict(lines: Tracks, runs: Floats, bend: float, chosen: Numbers, sharers: Numbers) -> None:
     """Move each line on by a column, and note its run. A run's sharers are the settled lines that want it."""
     for i in range(len(lines)):
         line = lines[i]
-        line[_Y] += line[_SLOPE]
-        line[_PYY] += 2 * line[_PYS] + line[_PSS] + 0.003
-        line[_PYS] += line[_PSS]
-        line[_PSS] += bend * bend
+        line.y += line.slope
+        line.pyy += 2 * line.pys + line.pss + 0.003
+        line.pys += line.pss
+        line.pss += bend * bend
         chosen[i] = _gate(line, runs)
-        if chosen[i] >= 0 and line[_SEEN] > 5:
+        if chosen[i] >= 0 and line.seen > 5:
             sharers[chosen[i]] += 1
 
 
 @numba.njit(cache=True)
-def _meet(line: Floats, top: float, bottom: float, x: int, used: bool, shared: bool, search: Search) -> bool:
+def _meet(line: Track, top: float, bottom: float, x: int, used: bool, shared: bool, search: Search) -> bool:
     """Update a line with its run, and say whether it takes it. Through a crossing it coasts."""
-    size, half, middle, seen = bottom - top, line[_THICK] / 2, (top + bottom) / 2, line[_SEEN]
-    if size <= line[_THICK] + max(1.6, 0.35 * line[_THICK]) or (seen < 6 and size <= search.thickest):
+    size, half, middle, seen = bottom - top, line.thick / 2, (top + bottom) / 2, line.seen
+    if size <= line.thick + max(1.6, 0.35 * line.thick) or (seen < 6 and size <= search.thickest):
         if used:
-            line[_MISSED] += 0.25 if seen > 12 else search.gap + 1  # a shallow crossing is longer than a gap
+            line.missed += 0.25 if seen > 12 else search.gap + 1  # a shallow crossing is longer than a gap
             return False
         _observe(line, middle, x)
-        line[_THICK] += (size - line[_THICK]) * max(1 / line[_SEEN], 0.05)
-    elif shared and min(abs(top + half - line[_Y]), abs(bottom - half - line[_Y])) < 1:
-        _observe(line, top + half if line[_Y] < middle else bottom - half, x)
-    elif size <= search.thickest and abs(middle - line[_Y]) < 1 and not used:
+        line.thick += (size - line.thick) * max(1 / line.seen, 0.05)
+    elif shared and min(abs(top + half - line.y), abs(bottom - half - line.y)) < 1:
+        _observe(line, top + half if line.y < middle else bottom - half, x)
+    elif size <= search.thickest and abs(middle - line.y) < 1 and not used:
         _observe(line, middle, x)
-        line[_THICK] += (size - line[_THICK]) * 0.1
+        line.thick += (size - line.thick) * 0.1
     else:
         return False
     return True
@@ -126,50 +133,50 @@ def _meet(line: Floats, top: float, bottom: float, x: int, used: bool, shared: b
 
 @numba.njit(cache=True)
 def _update(
-    lines: Floats, runs: Floats, x: int, chosen: Numbers, sharers: Numbers, used: Flags, search: Search
+    lines: Tracks, runs: Floats, x: int, chosen: Numbers, sharers: Numbers, used: Flags, search: Search
 ) -> None:
     for i in range(len(lines)):  # oldest first, so that it wins a run that two lines want
         line, run = lines[i], chosen[i]
-        line[_AGE] = line[_SEEN]
+        line.age = line.seen
         if run < 0:
-            line[_MISSED] += 1
+            line.missed += 1
             continue
         used[run] |= _meet(line, runs[run, 0], runs[run, 1], x, used[run], sharers[run] > 1, search)
-        if line[_MISSED] == 0:
-            line[_INKED] = x
+        if line.missed == 0:
+            line.inked = x
 
 
 @numba.njit(cache=True)
-def _is_lost(line: Floats, x: int, search: Search) -> bool:
-    broken = line[_MISSED] > min(search.gap, 1 + line[_AGE]) or x - line[_LAST] > max(search.overlap, search.gap)
-    return bool(broken or (line[_AGE] > 8 and abs(line[_SLOPE]) > search.steepest))
+def _is_lost(line: Track, x: int, search: Search) -> bool:
+    broken = line.missed > min(search.gap, 1 + line.age) or x - line.last > max(search.overlap, search.gap)
+    return bool(broken or (line.age > 8 and abs(line.slope) > search.steepest))
 
 
 @numba.njit(cache=True)
-def _record(lines: Floats, x: int, at_edge: bool, search: Search, points: Rows, ended: Rows) -> int:
+def _record(lines: Tracks, x: int, at_edge: bool, search: Search, points: Rows, ended: Rows) -> int:
     """Keep a point of each line now and then, and end those that are lost. The rest close ranks, and are counted."""
     kept = 0
     for i in range(len(lines)):
         line = lines[i]
-        if line[_LAST] == x and x % _SAMPLE == 0:
-            points.append((line[_ID], x + 0.5, line[_Y]))
+        if line.last == x and x % _SAMPLE == 0:
+            points.append((line.number, x + 0.5, line.y))
         if at_edge or _is_lost(line, x, search):
-            covered = 0 < line[_INKED] - line[_LAST] < search.overlap
-            points.append((line[_ID], line[_INKED if covered else _LAST] + 1, line[_LAST_Y]))
-            ended.append((line[_ID], line[_THICK], line[_SEEN]))
+            covered = 0 < line.inked - line.last < search.overlap
+            points.append((line.number, (line.inked if covered else line.last) + 1, line.last_y))
+            ended.append((line.number, line.thick, line.seen))
         else:
-            for field in range(_FIELDS if kept < i else 0):
-                lines[kept, field] = line[field]
+            if kept < i:
+                lines[kept] = line
             kept += 1
     return kept
 
 
 @numba.njit(cache=True)
-def _begin(line: Floats, number: int, top: float, bottom: float, x: int, steepest: float) -> None:
-    line[:] = 0
-    line[_Y] = line[_LAST_Y] = (top + bottom) / 2
-    line[_PYY], line[_PSS], line[_THICK] = _NOISE, (steepest / 3) ** 2, bottom - top
-    line[_SEEN], line[_LAST], line[_INKED], line[_ID] = 1, x, x, number
+def _begin(line: Track, number: int, top: float, bottom: float, x: int, steepest: float) -> None:
+    line.slope = line.pys = line.age = line.missed = 0
+    line.y = line.last_y = (top + bottom) / 2
+    line.pyy, line.pss, line.thick = _NOISE, (steepest / 3) ** 2, bottom - top
+    line.seen, line.last, line.inked, line.number = 1, x, x, number
 
 
 @numba.njit(cache=True)
@@ -191,7 +198,7 @@ def _table(rows: Rows) -> Floats:
 
 @numba.njit(cache=True)
 def _follow(image: NDArray[Any], mask: int, search: Search) -> tuple[Floats, Floats]:
-    lines, count, born = np.empty((_MOST_LINES, _FIELDS)), 0, 0
+    lines, count, born = np.empty(_MOST_LINES, _TRACK), 0, 0
     buffer, chosen = np.zeros((image.shape[1] // 2 + 1, 2)), np.empty(_MOST_LINES, np.int64)
     points = [(0.0, 0.0, 0.0) for _ in range(0)]  # line, along, across
     ended = [(0.0, 0.0, 0.0) for _ in range(0)]  # line, thickness, columns seen
@@ -207,14 +214,19 @@ def _follow(image: NDArray[Any], mask: int, search: Search) -> tuple[Floats, Flo
             top, bottom = runs[run, 0], runs[run, 1]
             if not used[run] and search.thinnest <= bottom - top <= search.thickest and count < _MOST_LINES:
                 _begin(lines[count], born, top, bottom, x, search.steepest)
-                y = lines[count, _Y]
+                y = lines[count].y
                 points.append((float(born), _start(image, mask, x, int(y), search.overlap), y))
                 count, born = count + 1, born + 1
     return _table(points), _table(ended)
 
 
-def find_lines(columns: NDArray[Any], search: Search, mask: int = 1) -> list[Line]:
-    """Follow the lines that run down an array's first axis: give an image for vertical ones, else its transpose."""
+def find_lines(
+    columns: NDArray[Any], search: Search, mask: int = 1, unit: float = 1, origin: Sequence[float] = (0, 0)
+) -> list[Line]:
+    """Follow the lines that run down an array's first axis: give an image for vertical ones, else its transpose.
+
+    They are given in a `unit` of so many pixels, from an `origin` along and across.
+    """
     points, ended = _follow(np.ascontiguousarray(columns), mask, Search(*map(float, search)))
     numbers, along, across = points[np.argsort(points[:, 0], kind="stable")].T
     starts = np.searchsorted(numbers, np.arange(len(ended) + 1))
@@ -222,4 +234,5 @@ def find_lines(columns: NDArray[Any], search: Search, mask: int = 1) -> list[Lin
     long = along[starts[1:] - 1] - along[starts[:-1]] >= search.shortest
     kept = np.flatnonzero(long & (seen >= 0.4 * search.shortest) & (thickness >= search.thinnest))
     rows = zip(starts[kept].tolist(), starts[kept + 1].tolist(), thickness[kept].tolist(), strict=True)
-    return [Line(along[first:end], across[first:end], own) for first, end, own in rows]
+    along, across = along / unit + origin[0], across / unit + origin[1]
+    return [Line(along[first:end], across[first:end], own / unit) for first, end, own in rows]

@@ -56,6 +56,9 @@ def resample(ink: NDArray[np.uint8], to_source: NDArray[np.float64], width: int,
     """
     (a, b, c), (d, e, f) = to_source
     weights = _filter(math.hypot(a, d))
+    if e > 1.4:  # the pass along rows is the slow one, so it gets the smaller picture
+        low = _along_columns(ink, height, d / a, e - b * d / a, f - d * c / a, weights)
+        return _along_rows(low, width, a, b, c, weights)
     narrow = _along_rows(ink, width, a - b * d / e, b / e, c - b * f / e, weights)
     return _along_columns(narrow, height, d, e, f, weights)
 

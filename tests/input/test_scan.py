@@ -175,3 +175,13 @@ def test_real_staff_spaces(real_pages, name, space):
 @pytest.mark.parametrize(("levels", "threshold"), [([0, 255], 127), ([10, 11, 12, 40, 41], 25), ([7], 127)])
 def test_the_threshold_lies_midway_between_ink_and_paper(levels, threshold):
     assert otsu(np.bincount(levels, minlength=256)) == threshold
+
+
+@pytest.mark.parametrize("step", [0.7, 2.5])
+def test_a_blot_lands_where_the_map_puts_it_in_either_order_of_the_passes(step):
+    ink = np.zeros((200, 200), np.uint8)
+    ink[100:120, 60:80] = 255
+    cos, sin = step * math.cos(0.06), step * math.sin(0.06)
+    to_source = np.array([[cos, -sin, 9], [sin, cos, -5]])
+    y, x = ndimage.center_of_mass(resample(ink, to_source, 190, 190))
+    assert to_source @ (x + 0.5, y + 0.5, 1) == pytest.approx((70, 110), abs=0.15)

@@ -24,6 +24,7 @@ ONE_THREAD = dict.fromkeys(
 )
 # glibc would hand each picture's memory back to the system, and fault the next one in page by page.
 KEEP_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+KEEP_MEMORY["GLIBC_TUNABLES"] = "glibc.malloc.hugetlb=1"  # and in large pages there are fewer to look up
 RETURN_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**17)}  # for a long join, which makes no pictures
 _LITTER = 200_000  # objects, of some 25 MB, that jobs may leave behind before their cycles are sought
 _shared: dict[bytes, Any] = {}

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import pairwise
 from statistics import median
 
@@ -99,12 +98,12 @@ def _width(score: Score, system: range) -> float:
 
 
 def _bar_width(events: list[Event]) -> float:
-    moments: dict[Fraction, float] = defaultdict(float)
-    graces: dict[Fraction, set[float]] = defaultdict(set)
+    moments: dict[float, float] = defaultdict(float)  # a fraction is slow to hash
+    graces: dict[float, set[float]] = defaultdict(set)
     for event in events:
-        sign = _ACCIDENTAL * any(note.accidental for note in event.notes)
+        onset, sign = float(event.onset), _ACCIDENTAL * any(note.accidental for note in event.notes)
         sung = max((_LETTER * (len(lyric.text) + 1) for lyric in event.lyrics), default=0)
-        moments[event.onset] = max(moments[event.onset], _NOTE + sign, sung)
+        moments[onset] = max(moments[onset], _NOTE + sign, sung)
         if event.grace:
-            graces[event.onset].add(event.notes[0].pitch.midi if event.notes else 0)
+            graces[onset].add(event.notes[0].pitch.midi if event.notes else 0)
     return max(_BAR + sum(moments.values()) + _NOTE * sum(map(len, graces.values())), _EMPTY_BAR)

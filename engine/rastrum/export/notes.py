@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from fractions import Fraction
 
 from rastrum.export.directions import DirectionWriter
 from rastrum.export.elements import Element, add, checked
@@ -14,7 +13,7 @@ from rastrum.model.musicxml.paths import locate, type_at
 from rastrum.model.score import Direction, Lyric, Mark, Note
 
 _TYPE_NAMES = ["maxima", "long", "breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th"]
-_TYPES = {Fraction(32, 2**halvings): name for halvings, name in enumerate([*_TYPE_NAMES, "256th", "512th", "1024th"])}
+_TYPES = {32 / 2**halvings: name for halvings, name in enumerate([*_TYPE_NAMES, "256th", "512th", "1024th"])}
 _ON_EVERY_NOTE = ("arpeggiate",)
 
 
@@ -80,8 +79,8 @@ class NoteWriter:
 
     def _shape(self, element: Element, slot: Slot, note: Note | None, colour: str | None) -> None:
         event = slot.event
-        if not event.whole_bar and event.value in _TYPES:
-            add(element, "type", _TYPES[event.value])
+        if not event.whole_bar and (name := _TYPES.get(float(event.value))):
+            add(element, "type", name)
             for _ in range(event.dots):
                 add(element, "dot")
         if note and checked("accidental-value", note.accidental, self.marks.losses):

@@ -81,7 +81,7 @@ class Time:
     printed: bool = field(default=True, compare=False)
     groups: tuple[int, ...] = ()  # they add up to `beats`: (3, 2) for 3+2/8
 
-    @property
+    @cached_property
     def length(self) -> Fraction:
         return Fraction(4 * self.beats, self.beat_type)
 

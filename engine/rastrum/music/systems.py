@@ -135,7 +135,7 @@ class Column:
 
     @property
     def ticks(self) -> int:
-        return int(self.length * QUARTER)
+        return self.length.numerator * QUARTER // self.length.denominator
 
 
 @dataclass(eq=False)

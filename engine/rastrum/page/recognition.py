@@ -37,7 +37,7 @@ def recognise(
     deadline: float | None = None,
     may_rescale: bool = False,
 ) -> Recognition:
-    """`quick` leaves the second look out, and `light` takes the grammar's quick network."""
+    """`quick` leaves the second look out, and `light` takes the grammar's quick network and less of shape."""
     matchers = grammar.matchers if text else grammar.matchers_without(grammar.settings.get("text_rules", []))
     limits = Limits(**grammar.settings.get("search", {}), deadline=deadline)
     evidence = PageEvidence(scan, grammar, light)

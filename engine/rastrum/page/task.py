@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import io
-import math
 import time
 import zlib
 from dataclasses import dataclass
@@ -24,7 +23,6 @@ if TYPE_CHECKING:
     from rastrum.page.recognition import Recognition
     from rastrum_primitives.scan import Scan
 
-PICTURE_UNIT = 8  # pixels a unit in the report's picture
 _FEW_PAGES = 8  # The pictures of later ones take a sixth less room, in seven times the time.
 _LARGEST_WEBP = 2**14  # pixels a side
 _GREYS = np.digitize(np.arange(256), (50, 115, 185)).tolist()
@@ -40,7 +38,7 @@ class PageTask:
     text: bool
     time_limit: float  # seconds
     quick: bool = True  # with no second look
-    light: bool = False  # with the grammar's quick network
+    light: bool = False  # with the grammar's quick network, and less of shape
 
 
 @dataclass(kw_only=True)
@@ -115,7 +113,7 @@ def _placed(page: int, grey: NDArray[np.uint8], scan: Scan) -> PageReading:
     height, width = grey.shape
     reading = PageReading(page, "read", width, height, to_input=scan.to_input.ravel().tolist())
     reading.fingerprint = _fingerprint(grey)
-    reading.picture = _picture(grey, PICTURE_UNIT / math.hypot(*scan.to_input[:, 0]), small=page > _FEW_PAGES)
+    reading.picture = b"" if scan.preview is None else _picture(scan.preview, small=page > _FEW_PAGES)
     if not scan.leaves:
         return reading
     return WarpedReading(**vars(reading), leaves=[[top, *matrix.ravel().tolist()] for top, matrix in scan.leaves])
@@ -123,24 +121,19 @@ def _placed(page: int, grey: NDArray[np.uint8], scan: Scan) -> PageReading:
 
 def _fingerprint(grey: NDArray[np.uint8]) -> str:
     """The signs of 64 fixed mixtures of the page's shades. What all rows or all columns share is taken out first."""
-    image = Image.fromarray(grey).resize((64, 64), Image.Resampling.BOX, reducing_gap=4)
+    from rastrum_primitives.grids import shrunk
+
+    factor = max(min(grey.shape) // 256, 1)
+    box = 0, 0, grey.shape[1] / factor, len(grey) / factor
+    image = Image.fromarray(shrunk(grey, factor)).resize((64, 64), Image.Resampling.BOX, box)
     shades = np.diff(np.diff(np.asarray(image, np.float32), axis=0), axis=1).ravel()
     mixtures = np.unpackbits(np.frombuffer(hashlib.shake_256(b"rastrum").digest(8 * len(shades)), np.uint8))
     return "p" + np.packbits((mixtures.reshape(64, -1) - np.float32(0.5)) @ shades > 0).tobytes().hex()
 
 
-def _picture(grey: NDArray[np.uint8], scale: float, small: bool) -> bytes:
+def _picture(ink: NDArray[np.uint8], small: bool) -> bytes:
     """Evenly lit and in four greys, a page takes a fifth of the room of a JPEG that is as legible."""
-    from rastrum_primitives.grids import shrunk
-    from rastrum_primitives.ink import flatten
-
-    (height, width), factor, data = grey.shape, max(int(1 / scale), 1), io.BytesIO()
-    image = Image.fromarray(shrunk(grey, factor) if factor > 1 else grey)
-    if scale < 1:
-        size = max(round(width * scale), 1), max(round(height * scale), 1)
-        image = image.resize(size, Image.Resampling.HAMMING, (0, 0, width / factor, height / factor))
-    ink = flatten(np.asarray(image))
-    image = Image.fromarray(255 - np.asarray(image) if ink is None else ink).point(_GREYS)
+    image, data = Image.fromarray(ink).point(_GREYS), io.BytesIO()
     image.putpalette([shade for shade in (255, 170, 90, 0) for _ in "rgb"])
     if small and max(image.size) < _LARGEST_WEBP:
         from PIL import WebPImagePlugin  # noqa: F401 (or Pillow would load every plugin to find this one)

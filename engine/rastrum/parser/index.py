@@ -20,19 +20,22 @@ class Shelf:
     def __init__(self, source: str, wanted: set[str]) -> None:
         self.source, self.wanted = source, wanted
         self._places: list[float] = []
-        self._elements: list[Element] = []
+        self._rows: list[tuple[Any, ...]] = []  # each element after what is asked of it, which is quicker to reach so
 
     def add(self, element: Element) -> None:
-        self._insert(element.x, element)
+        self._insert(element.x, (element.y, element))
 
-    def _insert(self, x: float, element: Element) -> None:
+    def _insert(self, x: float, row: tuple[Any, ...]) -> None:
         self._places.insert(index := bisect_right(self._places, x), x)
-        self._elements.insert(index, element)
+        self._rows.insert(index, row)
 
     def near(self, zone: Zone) -> Sequence[Element]:
-        places, top, bottom = self._places, zone.top - zone.y_slack, zone.bottom + zone.y_slack
+        places, top, bottom, found = self._places, zone.top - zone.y_slack, zone.bottom + zone.y_slack, []
         first, end = bisect_left(places, zone.left - zone.x_slack), bisect_right(places, zone.right + zone.x_slack)
-        return [own for own in self._elements[first:end] if top <= own.y <= bottom] if first < end else ()
+        for y, element in self._rows[first:end]:  # a comprehension costs a call, and the rows are few
+            if top <= y <= bottom:
+                found.append(element)
+        return found
 
 
 class WideShelf(Shelf):
@@ -42,17 +45,13 @@ class WideShelf(Shelf):
 
     def add(self, element: Element) -> None:
         self._widest = max(self._widest, element.width)
-        self._insert(element.left, element)
+        self._insert(element.left, (element.top, element.bottom, element.right, element))
 
     def near(self, zone: Zone) -> Sequence[Element]:
         top, bottom, left = zone.top - zone.y_slack, zone.bottom + zone.y_slack, zone.left - zone.x_slack
-        first, end = (
-            bisect_left(self._places, left - self._widest),
-            bisect_right(self._places, zone.right + zone.x_slack),
-        )
-        return [
-            own for own in self._elements[first:end] if own.top <= bottom and own.bottom >= top and own.right >= left
-        ]
+        first = bisect_left(self._places, left - self._widest)
+        rows = self._rows[first : bisect_right(self._places, zone.right + zone.x_slack)]
+        return [element for high, low, right, element in rows if high <= bottom and low >= top and right >= left]
 
 
 class Index:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from rastrum.model.score import STEPS, Clef, Pitch
@@ -21,7 +22,12 @@ _TREBLE = Clef("G", 2)
 
 def pitch_at(height: int, clef: Clef) -> Pitch:
     """The natural note that stands `height` steps above the middle line."""
-    octave, step = divmod(_OWN_NOTE[clef.sign] + 7 * clef.octave + height - 2 * (clef.line - 3), 7)
+    return _natural(_OWN_NOTE[clef.sign] + 7 * clef.octave + height - 2 * (clef.line - 3))
+
+
+@cache
+def _natural(steps: int) -> Pitch:
+    octave, step = divmod(steps, 7)
     return Pitch(STEPS[step], min(max(octave, 0), 9))
 
 

@@ -25,7 +25,9 @@ class Anchor:
 
     @property
     def moment(self) -> tuple[int, Fraction, bool]:
-        return self.cell.column.position, self.cell.column.offset + self.onset, not (self.event and self.event.grace)
+        column = self.cell.column
+        onset = column.offset + self.onset if column.offset else self.onset  # a sum of fractions is slow
+        return column.position, onset, not (self.event and self.event.grace)
 
     @property
     def end(self) -> Anchor:
@@ -59,17 +61,15 @@ class Anchors:
                 anchor, chord = anchors[head.item], chords.get(id(head.node), head.item.node.id)
                 self._events[chord] = anchor
                 self._heads[chord, head.node.id] = Anchor(anchor.cell, anchor.onset, anchor.event, head)
+        self.sounding = [[(x, own) for x, own in row if own.event and own.event.notes] for row in self.rows]
 
     def named(self, event: int, note: int | None = None) -> Anchor | None:
         """None if the bar was decided without it."""
         return self._heads.get((event, note or 0)) or self._events.get(event)
 
-    def sounding(self, staff: int) -> list[tuple[float, Anchor]]:
-        return [(x, anchor) for x, anchor in self.rows[staff] if anchor.event and anchor.event.notes]
-
     def at(self, staff: int, x: float) -> Anchor:
         columns, reaches = self.system.columns, self.rules.mark_reaches
-        near = [(abs(at - x), anchor) for at, anchor in self.sounding(staff) if abs(at - x) < reaches.own_chord]
+        near = [(abs(at - x), anchor) for at, anchor in self.sounding[staff] if abs(at - x) < reaches.own_chord]
         column = next(
             (column for column in columns if x < column.node.closing.x - reaches.before_bar_line), columns[-1]
         )

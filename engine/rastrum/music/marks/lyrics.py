@@ -54,7 +54,7 @@ def add_lyrics(systems: Sequence[Anchors], rules: Rules) -> None:
     chords: Counter[Home] = Counter()
     for anchors in systems if lines else ():
         for staff, homes in enumerate(anchors.system.homes):
-            chords[homes[0]] += len(anchors.sounding(staff))
+            chords[homes[0]] += len(anchors.sounding[staff])
     for (anchors, line), verse in zip(lines, verses, strict=True):
         home = anchors.system.homes[line.staff][0]
         if not rules.sings(totals[home], chords[home]):
@@ -95,7 +95,7 @@ def _pieces(line: nodes.Lyric, spelling: Spelling, rules: Rules) -> list[_Piece]
 def _melody(anchors: Anchors, staff: int) -> list[_Sung]:
     """One note for each moment, from the first voice that has one."""
     moments: dict[object, tuple[float, Event]] = {}
-    for x, anchor in anchors.sounding(staff):
+    for x, anchor in anchors.sounding[staff]:
         event = anchor.event
         if (
             event

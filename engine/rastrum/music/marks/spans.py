@@ -53,8 +53,8 @@ class Spans:
             waiting = [other for other in waiting if other is not half]
             self._take(node, half, anchors)
         for half in waiting:
-            self._close(half, anchors.sounding(homes.index(half.home)) if half.home in homes else [])
-        self._before = {home: row[-1][1] for n, home in enumerate(homes) if (row := anchors.sounding(n))}
+            self._close(half, anchors.sounding[homes.index(half.home)] if half.home in homes else [])
+        self._before = {home: row[-1][1] for n, home in enumerate(homes) if (row := anchors.sounding[n])}
 
     def _take(self, node: nodes.Span, half: _Half | None, anchors: Anchors) -> None:
         """`half` is the span of the system before that this one goes on from."""
@@ -89,7 +89,7 @@ class Spans:
 
     def _ends(self, node: nodes.Span, anchors: Anchors) -> tuple[Anchor | None, Anchor | None]:
         """An open end is the staff's first or last chord."""
-        row = anchors.sounding(node.staff)
+        row = anchors.sounding[node.staff]
         if _on_notes(node):
             last = row[-1][1] if row else None
             return _named(node.first, anchors), _named(node.final, anchors) if node.final else last
@@ -118,7 +118,8 @@ class Spans:
             self._join(half.node, half.first, half.fallback, guessed=True)
 
     def _join(self, node: nodes.Span, first: Anchor, final: Anchor, guessed: bool) -> None:
-        if first.moment > final.moment or (first.moment == final.moment and first.event is final.event):
+        start, stop = first.moment, final.moment
+        if start > stop or (first.event is final.event and start == stop):
             return
         if first.cell.homes[0][0] != final.cell.homes[0][0]:
             return
@@ -131,9 +132,10 @@ class Spans:
             if (key := (id(first.event), id(final.event))) in self._slurs and node.name == "slur":
                 return
             self._slurs.add(key)
-        mark = replace(mark_of(node, self._rules), span=next(self._numbers))
-        first.add(replace(mark, attributes=tuple(({"type": "start"} | dict(mark.attributes)).items())), node.above)
-        final.add(Mark(mark.path, None, (("type", "stop"),), mark.span), node.above)
+        mark, span = mark_of(node, self._rules), next(self._numbers)
+        attributes = tuple(({"type": "start"} | dict(mark.attributes)).items())
+        first.add(replace(mark, attributes=attributes, span=span), node.above)
+        final.add(Mark(mark.path, None, (("type", "stop"),), span), node.above)
 
     def _tie(self, node: nodes.Span, first: Anchor, final: Anchor, guessed: bool) -> bool:
         """Whether the span is a tie. If it is, its notes are tied."""
@@ -177,9 +179,9 @@ def _adjacent(first: Anchor, final: Anchor) -> bool:
     """Whether one event ends its bar and the other opens the next."""
     column = first.cell.column
     return (
-        first.end.onset >= column.length
-        and not final.onset
+        not final.onset
         and final.cell.column.position == column.position + (not final.cell.column.offset)
+        and first.end.onset >= column.length
     )
 
 

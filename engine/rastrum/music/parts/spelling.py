@@ -37,7 +37,7 @@ class Lexicon:
     def distances(self, pieces: Sequence[str]) -> Iterator[NDArray[np.float32]]:
         """The distance of each entry from the first piece, then from the first two joined, and so on."""
         entries = np.arange(len(self.lengths))
-        row = np.repeat(np.arange(self.longest + 1, dtype=np.float32)[:, None], len(entries), axis=1)
+        row = np.zeros((self.longest + 1, len(entries)), np.float32)  # less its place, so that leaving out is free
         stray = self._slip
         for piece in pieces:
             for letter in piece:
@@ -45,12 +45,12 @@ class Lexicon:
                 row[0], stray = last[0] + stray, 1
                 np.minimum(row[1:], last[:-1] + self._substitution(letter), out=row[1:])
                 for place in range(self.longest):
-                    np.minimum(row[place + 1], row[place] + 1, out=row[place + 1])
-            yield row[self.lengths, entries]
+                    np.minimum(row[place + 1], row[place], out=row[place + 1])
+            yield row[self.lengths, entries] + self.lengths.astype(np.float32)
 
     def _substitution(self, letter: str) -> NDArray[np.float32]:
         if letter not in self._costs:
             near = [ord(other) for pair in NEAR_SHAPES if letter in pair for other in pair]
             costs = np.where(np.isin(self._letters, near), self._slip, 1) * (self._letters != ord(letter))
-            self._costs[letter] = costs.astype(np.float32)
+            self._costs[letter] = costs.astype(np.float32) - 1
         return self._costs[letter]

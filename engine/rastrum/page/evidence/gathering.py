@@ -51,12 +51,12 @@ class PageEvidence:
             self.ink.cover(self._sure(self._shape["touching"]), Cover.SIGN)
         self._follow_in_ink([name for name in unseen if name not in ruled])
         if self._shape.get("use") and (prototypes := prototypes_of(grammar, frozenset(self._taught))):
-            self._review(ShapeWitness(grammar, prototypes, self.ink, self._taught))
+            self._review(ShapeWitness(grammar, prototypes, self.ink, self._taught, light))
         measure_ink(self._segments, self._strokes, scan)
         # What the network did not see, or saw as something else
         self.shaped = [s for s in self._symbols if s.hypotheses and s.hypotheses[0][0] != sighted.get(s)]
         self.kin: Kin | None = None
-        if self.eye and self._shape.get("use") and self.settings["adapt"]:
+        if self.eye and self._shape.get("use") and self.settings["adapt"] and not light:
             self.kin = Kin(grammar, self.ink.image, self._symbols)
             self.kin.judge(self._symbols)
         self._explained, self._others = False, dict[frozenset[str], list[Segment]]()
@@ -66,7 +66,7 @@ class PageEvidence:
     def _review(self, witness: ShapeWitness) -> None:
         self.witness, lasting = witness, (*self._shape["touching"], *self._shape["ruled"])
         touched = [line for line in self._segments if line.stroke in self._shape["touching"]]
-        self.ink.cover(touched, Cover.LINE)
+        self.ink.cover(touched if witness.cuts else (), Cover.LINE)
         self.ink.cover(self._writing.texts, Cover.WRITING, _SIGN_REACH)
         self._symbols += witness.review(self._symbols, touched)
         # The network takes the strokes of a sign that it never saw for slurs and the like.

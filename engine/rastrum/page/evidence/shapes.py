@@ -30,13 +30,19 @@ _WRITTEN = 0.2  # with this share of its ink in a line of text, a piece may be a
 
 
 class ShapeWitness:
-    def __init__(self, grammar: Grammar, prototypes: Prototypes, ink: Ink, taught: Collection[str]) -> None:
-        """`taught` holds the signs that the network knows; it is empty if there is no network."""
+    def __init__(
+        self, grammar: Grammar, prototypes: Prototypes, ink: Ink, taught: Collection[str], light: bool = False
+    ) -> None:
+        """`taught` holds the signs that the network knows; it is empty if there is no network.
+
+        A `light` witness cuts no ink apart, unless there are signs that only it can find.
+        """
         self._settings: dict[str, Any] = grammar.settings["shape"]
         self._signs, self._names, self._ink = grammar.signs, prototypes.names, ink
         self._alone, self._adapt = not taught, grammar.settings.get("adapt", True)
         self._contest = Contest(grammar, prototypes, taught)
         self._new, self._unknown = self._contest.new, self._contest.unknown
+        self.cuts = not light or self._alone or bool(self._new.any())
         self._comparer = Comparer(prototypes, self._settings["fit"][0], self._new & bool(taught))
         self._cutter = Cutter(ink, prototypes, self._new, self._settings["speck"], self._settings["gap"])
         self._symbols: list[Symbol] = []
@@ -70,11 +76,10 @@ class ShapeWitness:
         attached, stacked = self._among(self._settings["attached"]), self._among(self._settings["stacked"])
         every, masked = np.ones_like(attached), np.array(["mask" in self._signs[name] for name in self._names])
         whole = self._cutter.gathered(self._ink.pieces, places)
-        cuts = [
-            (whole, every, True),
-            (self._cutter.peeled(places), attached & ~masked if self._alone else every, False),
-            (self._cutter.halves(whole, stacked), stacked, False),
-        ]
+        cuts = [(whole, every, True)]
+        if self.cuts:
+            cuts.append((self._cutter.peeled(places), attached & ~masked if self._alone else every, False))
+            cuts.append((self._cutter.halves(whole, stacked), stacked, False))
         if not self._alone and (hung := attached & self._new).any():
             rivals = ~self._new & ~self._among(self._settings["votes"])  # those stand apart from a stem
             hanging, slices = self._cutter.hanging(upright, hung)
@@ -101,6 +106,8 @@ class ShapeWitness:
 
     def suggest(self, pieces: Pieces) -> list[Symbol]:
         """The symbols that freshly cut pieces add to those already given."""
+        if not self.cuts:
+            return []
         # With no network, the strokes of a sign are followed as lines too, so lines say little about it.
         wanted = pieces.share_under(self._ink.covers, int(Cover.SIGN if self._alone else Cover.EXPLAINED)) < 0.5
         wanted &= pieces.areas >= (self._settings["speck"] if self._alone else _SMALLEST_MISSED) * FINE**2

@@ -50,10 +50,8 @@ class Follower:
             self._columns[vertical] = np.ascontiguousarray(self._columns[True].T)
         lengths = {key: limits[key] * unit for key in ("thinnest", "thickest", "shortest", "gap", "overlap")}
         search = Search(**lengths, steepest=limits["steepest"], bend=limits["bend"] / unit)
-        start, side = self._origin[:: -1 if vertical else 1]
-        for line in find_lines(self._columns[vertical], search, mask):
-            along, across = (line.along / unit + start).tolist(), (line.across / unit + side).tolist()
-            yield Segment(name, vertical, along, across, line.thickness / unit)
+        for line in find_lines(self._columns[vertical], search, mask, unit, self._origin[:: -1 if vertical else 1]):
+            yield Segment(name, vertical, line.along.tolist(), line.across.tolist(), line.thickness)
 
 
 def _bow(line: Segment) -> float:
