@@ -92,10 +92,15 @@ def _signs(crops: Sequence[Tile]) -> list[NDArray[Any]]:
     return [centres, *(values[taught] for values in (cells, classes, geometry, traits, ~unknown))]
 
 
+def judged_cells(lined: NDArray[np.bool_], rng: np.random.Generator) -> NDArray[np.intp]:
+    """Those at which the layers are judged: rather the ones with lines, and a few of any kind."""
+    count = _LAYER_CELLS * len(lined) // _CELLS**2
+    interest = np.where(lined, 3.0, 1.0) * rng.random(len(lined))
+    return np.argpartition(-interest * np.where(rng.random(len(lined)) < 0.09, 9, 1), count)[:count]
+
+
 def _lines(bits: NDArray[np.uint16], rng: np.random.Generator) -> list[NDArray[Any]]:
-    count = _LAYER_CELLS * len(bits) // _CELLS**2
-    interest = np.where((bits % (1 << len(LAYERS)) > 1).any(1), 3.0, 1.0) * rng.random(len(bits))
-    judged = np.argpartition(-interest * np.where(rng.random(len(bits)) < 0.09, 9, 1), count)[:count]
+    judged = judged_cells((bits % (1 << len(LAYERS))).max(1) > 1, rng)
     lines = bits[judged, None, :] >> np.arange(len(LAYERS), dtype=np.uint16)[:, None] & 1 > 0
     known = lines | (bits[judged, None, :] & LAYERS_UNKNOWN == 0)
-    return [judged, lines.reshape(count, -1), known.reshape(count, -1)]
+    return [judged, lines.reshape(len(judged), -1), known.reshape(len(judged), -1)]

@@ -6,16 +6,15 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn import functional
 
-from corpus.training.batches import Batch
+from corpus.training.batches import Batch, judged_cells
 from corpus.training.learner import fast_arithmetic
 from corpus.training.network import Network
-
-_JUDGED = 0.2  # the share of cells at which the layers are judged
 
 
 @torch.no_grad()
@@ -26,8 +25,8 @@ def taught(teacher: Network, inks: NDArray[Any]) -> Batch:
         heat, mixed = teacher.centres(maps[0]).float().sigmoid(), maps[0].flatten(0, 2)
         classes, traits, geometry = teacher.describe(maps, cells := _likely(heat))
         lines = teacher.layers(mixed).float()
-    interest = torch.where(lines.amax(1) > -3, 3.0, 1.0) * torch.rand(len(lines))
-    judged = (interest * torch.where(torch.rand(len(lines)) < 0.09, 9, 1)).topk(int(_JUDGED * len(lines))).indices
+    rng = np.random.default_rng(int(torch.randint(2**31, ())))
+    judged = torch.tensor(judged_cells((lines.amax(1) > -3).numpy(), rng))
     known = torch.ones(1)
     signs = cells, classes.softmax(1), geometry, traits.sigmoid(), known
     return Batch(inks, *(own.numpy() for own in (heat, known, *signs, judged, lines[judged].sigmoid(), known)))
